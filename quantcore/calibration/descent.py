@@ -35,12 +35,36 @@ _MOST_DAMPING = 1e6  # a search that finds no usable step below this gives up
 _LEAST_DAMPING_FACTOR = 0.1  # after a good step; Nielsen has 1/3
 _DAMPING_RISE = 4  # after a step that is too long or uphill, and so is not even tried
 _DAMPING_FALL = 100  # after a step that predicts too little to be worth trying
-_LONGEST_STEP = 2.0  # in any one coordinate
+LONGEST_STEP = 2.0  # in any one coordinate
 # S is used after a step that left more than the first share of the cost, if S would have left less
 # than the second share of Gauss–Newton's error in predicting that step.
 _SLOW_PROGRESS = 0.9
 _BETTER_PREDICTION = 0.5
 _DIFFERENCE_STEP = 1e-6
+
+
+def damped_step(
+    hessian: Floats, gradient: Floats, damping: Floats | float, to_low: Floats, to_high: Floats
+) -> Floats:
+    """The step of one search, or of one in each row. `to_low` and `to_high` lead to the bounds.
+
+    A coordinate that would leave the box is held at its bound, and the others are solved for again.
+    """
+    identity = np.eye(gradient.shape[-1])
+    added = damping * np.abs(hessian.trace(axis1=-2, axis2=-1)) + _TINY
+    system, right_side = hessian + added[..., None, None] * identity, -gradient
+    is_held = np.where(gradient > 0, to_low, to_high) == 0  # no room downhill
+    step = np.zeros(gradient.shape)
+    while True:
+        if is_held.any():  # such a coordinate's equation only repeats its step
+            system = np.where(is_held[..., None], identity, system)
+            right_side = np.where(is_held, step, right_side)
+        unclipped = np.linalg.solve(system, right_side[..., None])[..., 0]
+        step = np.minimum(np.maximum(unclipped, to_low), to_high)
+        is_newly_held = (step != unclipped) & ~is_held
+        if not is_newly_held.any():
+            return step
+        is_held |= is_newly_held
 
 
 class Descent:
@@ -56,7 +80,6 @@ class Descent:
         self.cost, self.residuals, self.jacobian = self._evaluate(self.x)
         self.is_done = start.size == 0 or not math.isfinite(self.cost)
         self._damping, self._nu = _FIRST_DAMPING, _FIRST_NU
-        self._identity = np.eye(start.size)
         self._second_order = np.zeros((start.size, start.size))  # S
         self._uses_second_order = False
 
@@ -68,25 +91,6 @@ class Descent:
             return math.inf, x, x  # at an infinite cost the arrays are only placeholders
         return float(residuals @ residuals), residuals, jacobian
 
-    def _step(self, hessian: Floats, gradient: Floats) -> Floats:
-        """The damped step. A coordinate that would leave the box is held at its bound, and the
-        others are solved for again."""
-        to_low, to_high = self._low - self.x, self._high - self.x
-        room_downhill = np.where(gradient > 0, to_low, to_high)
-        is_held = room_downhill == 0
-        system = hessian + (self._damping * abs(hessian.trace()) + _TINY) * self._identity
-        right_side = np.where(is_held, 0, -gradient)
-        while True:
-            # A held coordinate's equation becomes step[i] = right_side[i].
-            system[is_held] = self._identity[is_held]
-            unclipped = np.linalg.solve(system, right_side)
-            step = np.minimum(np.maximum(unclipped, to_low), to_high)
-            is_newly_held = (step != unclipped) & ~is_held
-            if not is_newly_held.any():
-                return np.asarray(step)
-            right_side[is_newly_held] = step[is_newly_held]
-            is_held |= is_newly_held
-
     def run(self, evaluations: int, tolerance: float = 1e-8, absolute: float = 0.0) -> "Descent":
         """Goes on for at most `evaluations` of the function. The search is done when a step
         predicts a fall in the cost of no more than `tolerance`·cost + `absolute`."""
@@ -96,9 +100,10 @@ class Descent:
             hessian, gradient = self.jacobian.T @ self.jacobian, self.residuals @ self.jacobian
             if self._uses_second_order:
                 hessian += self._second_order
-            step = self._step(hessian, gradient)
+            room = self._low - self.x, self._high - self.x
+            step = damped_step(hessian, gradient, self._damping, *room)
             predicted_fall = -float(step @ (2 * gradient + hessian @ step))
-            if predicted_fall < 0 or np.abs(step).max() > _LONGEST_STEP:
+            if predicted_fall < 0 or np.abs(step).max() > LONGEST_STEP:
                 self._damping *= _DAMPING_RISE
                 self.is_done, was_refused = self._damping > _MOST_DAMPING, True
             elif predicted_fall <= tolerance * self.cost + absolute:

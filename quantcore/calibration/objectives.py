@@ -2,24 +2,30 @@
 
 import copy
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 import numpy as np
 
 from quantcore.calibration.targets import Targets
 from quantcore.errors import InputError
-from quantcore.market.validate import Floats
+from quantcore.market.validate import Flags, Floats
 from quantcore.models.equity.base import EquityModel
+from quantcore.models.equity.stack import stacked
 from quantcore.pricing import black
 from quantcore.pricing.fourier.european import METHODS
 from quantcore.pricing.fourier.law import terminal_law
 from quantcore.pricing.fourier.lewis import TOLERANCE, Repricer
+from quantcore.pricing.fourier.sketch import Sketch
 
 OBJECTIVES = {"price": "money", "vol": "volatility points", "spread": "bid-ask widths"}
 
 # Residuals under a model, and their derivatives: one row a residual, one column a parameter.
 Term: TypeAlias = Callable[[EquityModel], tuple[Floats, Floats]]
+# The same under several models, along a new first axis.
+ManyTerm: TypeAlias = Callable[[Sequence[EquityModel]], tuple[Floats, Floats]]
+
+_ROUGH_STEP = 0.03  # the last of Halley's steps in a sketch, which leaves an error near its cube
 
 
 def _widths(targets: Targets) -> tuple[Floats, list[str]]:
@@ -106,12 +112,38 @@ class Objective:
     def residuals(self, values: Floats, slopes: Floats) -> tuple[Floats, Floats]:
         """From what `time_values` gives."""
         if self.name != "vol":
-            return (values - self._goal) * self.weight, slopes * self.weight[:, None]
+            return self._price_residuals(values, slopes)
         moneyness = self.targets.terms.moneyness
         bounded = black.inside_bounds(moneyness, values)
         self._deviation = black.implied_deviation(moneyness, bounded, self._deviation)
-        scale = (bounded == values) * self.weight / (black.vega(moneyness, self._deviation) + 1e-30)
-        return (self._deviation - self._goal) * self.weight, slopes * scale[:, None]
+        return self._vol_residuals(self._deviation, bounded == values, slopes)
+
+    def _price_residuals(self, values: Floats, slopes: Floats) -> tuple[Floats, Floats]:
+        return (values - self._goal) * self.weight, slopes * self.weight[:, None]
+
+    def _vol_residuals(
+        self, deviation: Floats, is_inside_bounds: Flags, slopes: Floats
+    ) -> tuple[Floats, Floats]:
+        vega = black.vega(self.targets.terms.moneyness, deviation)
+        scale = is_inside_bounds * self.weight / (vega + 1e-30)
+        return (deviation - self._goal) * self.weight, slopes * scale[..., None]
+
+    def sketched(self) -> ManyTerm:
+        """On the quick and unchecked prices of `sketch.py`."""
+        targets, terms = self.targets, self.targets.terms
+        vol = np.where(np.isfinite(targets.vol), targets.vol, targets.level(terms.years[-1]))
+        quoted = vol * np.sqrt(terms.years)
+        sketch = Sketch(terms.years, terms.moneyness, quoted)
+
+        def term(models: Sequence[EquityModel]) -> tuple[Floats, Floats]:
+            values, slopes = sketch(terminal_law(stacked(models), targets.market))
+            if self.name != "vol":
+                return self._price_residuals(values, slopes)
+            bounded = black.inside_bounds(terms.moneyness, values)
+            deviation = black.implied_deviation(terms.moneyness, bounded, self._goal, _ROUGH_STEP)
+            return self._vol_residuals(deviation, bounded == values, slopes)
+
+        return term
 
 
 def together(*terms: Term) -> Term:
@@ -122,6 +154,17 @@ def together(*terms: Term) -> Term:
         return np.concatenate(residuals), np.concatenate(slopes)
 
     return joined if len(terms) > 1 else terms[0]
+
+
+def all_together(first: ManyTerm, *others: Term) -> ManyTerm:
+    """`together`, under several models."""
+
+    def joined(models: Sequence[EquityModel]) -> tuple[Floats, Floats]:
+        residuals, slopes = first(models)
+        more, more_slopes = zip(*map(together(*others), models), strict=True)
+        return np.hstack([residuals, more]), np.hstack([slopes, more_slopes])
+
+    return joined if others else first
 
 
 def pull(prior: dict[str, float], model_type: type[EquityModel], strength: float) -> Term:

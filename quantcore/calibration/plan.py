@@ -3,13 +3,23 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 from quantcore.calibration import ordinary
 from quantcore.calibration.descent import Descent, Residuals
 from quantcore.calibration.determination import noise_of
 from quantcore.calibration.fit import Ending, Fit, describe
-from quantcore.calibration.objectives import Objective, Term, pull, together, widened
+from quantcore.calibration.objectives import (
+    ManyTerm,
+    Objective,
+    Term,
+    all_together,
+    pull,
+    together,
+    widened,
+)
+from quantcore.calibration.scouting import End, ManyResiduals
 from quantcore.calibration.searches import SEARCHES, Problem, local, race
 from quantcore.calibration.space import Space
 from quantcore.models.equity.base import EquityModel, Nesting
@@ -51,6 +61,14 @@ class Plan:
     plausible: bool
     is_probed: bool = True
 
+    @cached_property
+    def _sample(self) -> Objective:
+        return self.goal.sampled(_RACING_QUOTES, _RACING_EXPIRIES)
+
+    @cached_property
+    def _sketch(self) -> ManyTerm:
+        return self._sample.sketched()
+
     def _problem(
         self, goal: Objective, given: Sequence[Mapping[str, float]], at: _Point | None = None
     ) -> Problem:
@@ -63,11 +81,16 @@ class Plan:
             return space.residuals(together(own, *terms))
 
         def make_sampled() -> Residuals:
-            own = goal.sampled(_RACING_QUOTES, _RACING_EXPIRIES).fresh(tolerance=ROUGH_TOLERANCE)
+            own = self._sample.fresh(tolerance=ROUGH_TOLERANCE)
             return space.residuals(together(own, *terms))
 
+        def make_sketched() -> ManyResiduals:
+            return space.many_residuals(all_together(self._sketch, *terms))
+
         negligible_cost = goal.count * (_PRICE_ERROR * goal.point) ** 2
-        return Problem(space, goal.targets, make, make_sampled, given, negligible_cost)
+        return Problem(
+            space, goal.targets, make, make_sampled, make_sketched, given, negligible_cost
+        )
 
     def _cost(self, model: EquityModel) -> float:
         residuals, _ = self.goal(model)
@@ -91,7 +114,7 @@ class Plan:
         space = self.space.narrowed(model)
         return replace(self, space=space, method="lewis", start=None, anchor=anchor)
 
-    def _least(self, simpler: Fit | None) -> list[Descent]:
+    def _least(self, simpler: Fit | None) -> Sequence[Descent | End]:
         """Starting also from the best simpler model, the result is never worse than that."""
         given = [] if self.start is None else [self.start]
         if simpler and self._nesting:

@@ -3,30 +3,39 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from quantcore.calibration.descent import Descent, Residuals
+from quantcore.calibration.scouting import End, ManyResiduals, Scouts
 from quantcore.calibration.space import Space
 from quantcore.calibration.targets import Targets
 from quantcore.market.validate import Floats
 from quantcore.pricing.fourier.lewis import ROUGH_TOLERANCE, TOLERANCE
 
+# These were chosen by trial, on real chains and on random models.
 _STARTS_PER_PARAMETER = 2
 # Each heat: the share of the starts, from the best down, that runs, and its evaluations.
-_HEATS = ((1, 5), (0.5, 8), (0.25, 20), (0.01, 150))
-_SHORT, _FINISH = 15, 300
+_HEATS = ((1, 5), (0.5, 8), (0.25, 20))
+# The final is between so many starts at most, whose costs are within this multiple of the best.
+_FINALISTS, _CLOSE = 3, 1.4
+_SHORT, _FINISH = 15, 300  # evaluations
 _MANY_QUOTES = 1_000
-_ROUGH_GAIN, _SAME = 1e-6, 1e-3
+_ROUGH_GAIN, _SAME = 1e-6, 1e-3  # shares of the cost
+_FINAL_GAIN = 1e-4
+_ROUGH_ERROR, _SKETCH_ERROR = 1e2, 5e6  # as multiples of the error of full prices
+
+Ended = TypeVar("Ended", bound=Descent | End)
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
     """`make` gives a residual function; its quadrature is laid out as it goes.
 
-    `make_sampled` gives a rough one, on a sample of the quotes where they are many.
+    `make_sampled` gives a rough one, on a sample of the quotes where they are many, and
+    `make_sketched` a rougher one, for many points at once.
+
     `given` are starts that the result must not be worse than, and may leave parameters out. A
     gain of less than `negligible_cost` is within the error of the prices.
     """
@@ -35,6 +44,7 @@ class Problem:
     targets: Targets
     make: Callable[[float], Residuals]
     make_sampled: Callable[[], Residuals]
+    make_sketched: Callable[[], ManyResiduals]
     given: Sequence[Mapping[str, float]]
     negligible_cost: float
 
@@ -61,13 +71,12 @@ def _scatter(problem: Problem, count: int, rng: np.random.Generator) -> list[Flo
     return list(least + (most - least) * (cells + rng.random(cells.shape)) / count)
 
 
-def _ranked(descents: Sequence[Descent]) -> list[Descent]:
-    return sorted(descents, key=lambda descent: descent.cost)
+def _ranked(ends: Sequence[Ended]) -> list[Ended]:
+    return sorted(ends, key=lambda end: end.cost)
 
 
-def _distinct(ranked: Sequence[Descent]) -> list[Descent]:
-    """Without those that have reached the error of a better one, and so its valley."""
-    return [ranked[0], *(b for a, b in pairwise(ranked) if b.cost > (1 + _SAME) * a.cost)]
+def _run_roughly(problem: Problem, descent: Descent, evaluations: int, gain: float) -> Descent:
+    return descent.run(evaluations, gain, _ROUGH_ERROR**2 * problem.negligible_cost)
 
 
 def _finished(problem: Problem, start: Floats) -> Descent:
@@ -75,9 +84,7 @@ def _finished(problem: Problem, start: Floats) -> Descent:
     descent = problem.descent(start).run(_SHORT, absolute=problem.negligible_cost)
     if descent.is_done:
         return descent
-    rough = problem.descent(descent.x, ROUGH_TOLERANCE).run(
-        _FINISH, _ROUGH_GAIN, 1e4 * problem.negligible_cost
-    )
+    rough = _run_roughly(problem, problem.descent(descent.x, ROUGH_TOLERANCE), _FINISH, _ROUGH_GAIN)
     return _ranked(
         [descent, problem.descent(rough.x).run(_FINISH, absolute=problem.negligible_cost)]
     )[0]
@@ -88,11 +95,12 @@ def local(problem: Problem, seed: int) -> list[Descent]:
     return _ranked([_finished(problem, start) for start in problem.starts()])
 
 
-def _polished(problem: Problem, descent: Descent) -> Descent:
+def _polished(problem: Problem, start: Floats) -> Descent:
     """To the end. On many quotes, a crawl that gains less than one quote's error is given up."""
-    count = descent.residuals.size
+    count = problem.targets.price.size
     if count <= _MANY_QUOTES:
-        return descent.run(_FINISH, absolute=problem.negligible_cost)
+        return _finished(problem, start)
+    descent = problem.descent(start)
     for _ in range(_FINISH // _SHORT):
         before = descent.cost
         descent.run(_SHORT, absolute=problem.negligible_cost)
@@ -101,25 +109,46 @@ def _polished(problem: Problem, descent: Descent) -> Descent:
     return descent
 
 
-def race(problem: Problem, more: Sequence[Floats] = ()) -> list[Descent]:
-    """Levenberg–Marquardt from the given starts and `more`. After each round the worst drop out."""
-    box = problem.space.low, problem.space.high
-    field = [Descent(problem.make_sampled(), start, *box) for start in (*problem.starts(), *more)]
+def _finalists(problem: Problem, ends: Sequence[End]) -> list[int]:
+    """The places of those `ends` that may yet win. Two with one cost are in one valley."""
+    limit = _CLOSE * ends[0].cost + _SKETCH_ERROR**2 * problem.negligible_cost
+    others = [
+        place
+        for place in range(1, len(ends))
+        if (1 + _SAME) * ends[place - 1].cost < ends[place].cost <= limit
+    ]
+    return [0, *others][:_FINALISTS]
+
+
+def race(problem: Problem, more: Sequence[Floats] = ()) -> list[Descent | End]:
+    """Levenberg–Marquardt from the given starts and `more`. After each heat the worst drop out.
+
+    The heats are on sketched prices, the final on rough ones, and the winner ends on full ones.
+    """
+    box, starts = (problem.space.low, problem.space.high), np.array([*problem.starts(), *more])
+    if not problem.space.free:
+        return [problem.descent(starts[0])]
+    scouts = Scouts(problem.make_sketched(), starts, *box)
     for share, evaluations in _HEATS:
-        for descent in field if share == 1 else _distinct(field[: math.ceil(share * len(field))]):
-            descent.run(evaluations, _ROUGH_GAIN, 1e4 * problem.negligible_cost)
-        field = _ranked(field)
-    return [_polished(problem, problem.descent(field[0].x)), *field[1:]]
+        scouts.run(math.ceil(share * len(starts)), evaluations)
+    ends = scouts.ends()
+    places = _finalists(problem, ends)
+    final: Sequence[Descent | End] = ends[:1]
+    if len(places) > 1:
+        descents = [Descent(problem.make_sampled(), ends[place].x, *box) for place in places]
+        final = _ranked([_run_roughly(problem, each, _SHORT, _FINAL_GAIN) for each in descents])
+    rest = [end for place, end in enumerate(ends) if place not in places]
+    return [_polished(problem, final[0].x), *final[1:], *rest]
 
 
-def multistart(problem: Problem, seed: int) -> list[Descent]:
+def multistart(problem: Problem, seed: int) -> list[Descent | End]:
     """A race of many scattered starts."""
     count = _STARTS_PER_PARAMETER * len(problem.space.free)
     winner, *others = race(problem, _scatter(problem, count, np.random.default_rng(seed)))
     # Rough prices, or a sample of the quotes, may have led away from a start that is better.
     for start in problem.starts() if problem.given else ():
-        if (given := problem.descent(start)).cost < winner.cost:
-            winner = _polished(problem, given)
+        if problem.descent(start).cost < winner.cost:
+            winner = _polished(problem, start)
     return [winner, *others]
 
 
@@ -157,4 +186,8 @@ def evolution(problem: Problem, seed: int) -> list[Descent]:
     return _ranked([*map(problem.descent, ends), *given])
 
 
-SEARCHES = {"multistart": multistart, "evolution": evolution, "local": local}
+SEARCHES: dict[str, Callable[[Problem, int], Sequence[Descent | End]]] = {
+    "multistart": multistart,
+    "evolution": evolution,
+    "local": local,
+}

@@ -8,9 +8,10 @@ from functools import cached_property
 import numpy as np
 
 from quantcore.calibration.descent import Residuals, differenced
-from quantcore.calibration.objectives import Term
+from quantcore.calibration.objectives import ManyTerm, Term
+from quantcore.calibration.scouting import ManyResiduals
 from quantcore.errors import InputError
-from quantcore.market.validate import Floats, number
+from quantcore.market.validate import Flags, Floats, number
 from quantcore.models.equity.base import EquityModel, SquareRootFactor
 from quantcore.models.parameter import Parameter
 
@@ -113,22 +114,41 @@ class Space:
             x.append(origin + (self._coordinate(name, values[name]) - least) / scale)
         return np.array(x)
 
-    def residuals(self, term: Term) -> Residuals:
-        """`term` as a function of the coordinates."""
+    @cached_property
+    def _stretch(self) -> tuple[Flags, Floats]:
+        """Which coordinates are logarithms, and each other parameter's change for a step of 1."""
         specs = [self.model_type.specs[name] for name in self.free]
         is_log = np.array([spec.offset is not None for spec in specs])
-        linear = np.array([2 * spec.yardstick for spec in specs])
+        return is_log, np.array([2 * spec.yardstick for spec in specs])
 
-        def free_values(x: Floats) -> Floats:
-            values = self._values(x)
-            return np.array([values[name] for name in self.free])
+    def _free_values(self, x: Floats) -> Floats:
+        values = self._values(x)
+        return np.array([values[name] for name in self.free])
+
+    def _jacobian(self, x: Floats, slopes: Floats) -> Floats:
+        """Derivatives by the coordinates from those by the parameters, at a point or at several."""
+        slopes = slopes[..., self.columns] if self.fixed else slopes
+        if self.feller:
+            at = differenced(self._free_values, self.high)
+            return np.asarray(slopes @ np.apply_along_axis(lambda point: at(point)[1], -1, x))
+        is_log, linear = self._stretch
+        return slopes * np.where(is_log, np.exp(x), linear)[..., None, :]
+
+    def residuals(self, term: Term) -> Residuals:
+        """`term` as a function of the coordinates."""
 
         def function(x: Floats) -> tuple[Floats, Floats]:
             residuals, slopes = term(self.model(x))
-            slopes = slopes[:, self.columns] if self.fixed else slopes
-            if self.feller:
-                return residuals, slopes @ differenced(free_values, self.high)(x)[1]
-            return residuals, slopes * np.where(is_log, np.exp(x), linear)
+            return residuals, self._jacobian(x, slopes)
+
+        return function
+
+    def many_residuals(self, term: ManyTerm) -> ManyResiduals:
+        """The same for a point in each row."""
+
+        def function(x: Floats) -> tuple[Floats, Floats]:
+            residuals, slopes = term([self.model(point) for point in x])
+            return residuals, self._jacobian(x, slopes)
 
         return function
 

@@ -58,7 +58,7 @@ class Riccati:
 
     def __init__(self, a: Complexes, beta: Complexes | float, sigma: float, years: Any) -> None:
         self._a, self._beta, self._years = a, beta, years
-        self._sigma2 = max(sigma, _LEAST_SIGMA) ** 2
+        self._sigma2 = sigma * sigma + _LEAST_SIGMA**2
         self._d = np.sqrt(beta * beta - self._sigma2 * a + _LEAST_D_SQUARED)
         # (beta - d) / sigma**2 cancels as sigma -> 0; this equal form does not.
         self._root = a / (beta + self._d)

@@ -51,7 +51,9 @@ def vega(moneyness: Floats, deviation: Floats) -> Floats:
     return np.asarray(np.exp(-0.5 * h * h - 0.125 * deviation * deviation) / _ROOT_TWO_PI)
 
 
-def implied_deviation(moneyness: Floats, target: Floats, guess: Floats | None = None) -> Floats:
+def implied_deviation(
+    moneyness: Floats, target: Floats, guess: Floats | None = None, last_step: float = _LAST_STEP
+) -> Floats:
     """The inverse of `time_value`, for targets strictly between its bounds.
 
     With p = |x|/(√2·s) and q = s/√8, the logarithm f(s) of the time value has
@@ -60,7 +62,8 @@ def implied_deviation(moneyness: Floats, target: Floats, guess: Floats | None = 
         f'     = √(2/π) / (erfcx(p − q) − erfcx(p + q))
         f''/f' = 2·(p² − q²)/s − f'
 
-    Halley's step is Newton's, n = (log target − f)/f', divided by 1 + n·f''/(2f').
+    Halley's step is Newton's, n = (log target − f)/f', divided by 1 + n·f''/(2f'). The steps
+    end with one that is below `last_step`, as a share of the deviation.
     """
     distance, log_target = np.abs(moneyness), np.log(target)
     if guess is None:
@@ -78,7 +81,7 @@ def implied_deviation(moneyness: Floats, target: Floats, guess: Floats | None = 
         step = newton / (np.maximum(halley_divisor, _LEAST_HALLEY_DIVISOR) * deviation)
         safe_step = np.minimum(np.maximum(step, -_MOST_FALL), _MOST_RISE)
         deviation = np.minimum(deviation * (1 + safe_step), _MOST_DEVIATION)
-        if np.abs(step).max(initial=0) < _LAST_STEP:
+        if np.abs(step).max(initial=0) < last_step:
             break
     return deviation
 

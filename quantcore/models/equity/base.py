@@ -73,12 +73,15 @@ class EquityModel(Model, ABC):
     nesting: ClassVar[Nesting | None] = None
     # The processes on which a fit can impose Feller's condition.
     square_root_factors: ClassVar[tuple[SquareRootFactor, ...]] = ()
+    # Whether `cumulant_slopes` also holds for arrays of parameters (`stack.py`). Not inherited.
+    takes_arrays: ClassVar[bool] = False
 
     def __init_subclass__(cls) -> None:
         """A class with a cumulant of its own inherits nothing that describes its parent's law.
 
         Otherwise it would be priced as itself by Fourier, and silently as its parent on paths.
         """
+        cls.takes_arrays = vars(cls).get("takes_arrays", False)
         if "cumulant" in vars(cls):
             for method in _SAME_LAW:
                 if method not in vars(cls):

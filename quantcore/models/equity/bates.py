@@ -23,6 +23,7 @@ class Bates(JumpModel):
 
     name: ClassVar[str] = "bates"
     title: ClassVar[str] = "Bates"
+    takes_arrays = True
     specs: ClassVar[Mapping[str, Parameter]] = {
         **JumpModel.specs,
         "mu_j": Parameter(-0.5, 0.5, "mean log jump", (-0.35, 0.25), 0.1, needs="lam"),

@@ -44,6 +44,7 @@ class DoubleHeston(EquityModel):
 
     name: ClassVar[str] = "double-heston"
     title: ClassVar[str] = "DoubleHeston"
+    takes_arrays = True
     specs: ClassVar[Mapping[str, Parameter]] = {**Heston.specs, **_SECOND}
     nesting = Nesting(
         Heston,
@@ -64,8 +65,8 @@ class DoubleHeston(EquityModel):
     @property
     def _factors(self) -> tuple[Heston, Heston]:
         return (
-            Heston(self.v0, self.kappa, self.theta, self.sigma, self.rho),
-            Heston(self.v0_2, self.kappa_2, self.theta_2, self.sigma_2, self.rho_2),
+            Heston.unchecked(self.v0, self.kappa, self.theta, self.sigma, self.rho),
+            Heston.unchecked(self.v0_2, self.kappa_2, self.theta_2, self.sigma_2, self.rho_2),
         )
 
     @property

@@ -12,3 +12,4 @@ class Heston(SquareRootVariance):
 
     name: ClassVar[str] = "heston"
     title: ClassVar[str] = "Heston"
+    takes_arrays = True

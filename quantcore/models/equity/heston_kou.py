@@ -26,6 +26,7 @@ class HestonKou(JumpModel):
 
     name: ClassVar[str] = "heston-kou"
     title: ClassVar[str] = "HestonKou"
+    takes_arrays = True
     specs: ClassVar[Mapping[str, Parameter]] = {
         **JumpModel.specs,
         "p_up": Parameter(0, 1, "chance that a jump is upward", (0.1, 0.7), 0.3, needs="lam"),
