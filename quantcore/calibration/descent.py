@@ -76,12 +76,17 @@ class Descent:
 
     def __init__(self, function: Residuals, start: Floats, low: Floats, high: Floats) -> None:
         self._function, self._low, self._high = function, low, high
-        self.x = np.minimum(np.maximum(start, low), high)
-        self.cost, self.residuals, self.jacobian = self._evaluate(self.x)
+        inside = np.minimum(np.maximum(start, low), high)
+        self._move(inside, *self._evaluate(inside))
         self.is_done = start.size == 0 or not math.isfinite(self.cost)
         self._damping, self._nu = _FIRST_DAMPING, _FIRST_NU
         self._second_order = np.zeros((start.size, start.size))  # S
         self._uses_second_order = False
+
+    def _move(self, x: Floats, cost: float, residuals: Floats, jacobian: Floats) -> None:
+        self.x, self.cost, self.residuals, self.jacobian = x, cost, residuals, jacobian
+        # Both are half those of the cost.
+        self._hessian, self._gradient = jacobian.T @ jacobian, residuals @ jacobian
 
     def _evaluate(self, x: Floats) -> tuple[float, Floats, Floats]:
         """The cost, the residuals and the Jacobian."""
@@ -96,10 +101,9 @@ class Descent:
         predicts a fall in the cost of no more than `tolerance`·cost + `absolute`."""
         was_refused = False
         while evaluations and not self.is_done:
-            # Both are half those of the cost.
-            hessian, gradient = self.jacobian.T @ self.jacobian, self.residuals @ self.jacobian
+            hessian, gradient = self._hessian, self._gradient
             if self._uses_second_order:
-                hessian += self._second_order
+                hessian = hessian + self._second_order
             room = self._low - self.x, self._high - self.x
             step = damped_step(hessian, gradient, self._damping, *room)
             predicted_fall = -float(step @ (2 * gradient + hessian @ step))
@@ -133,15 +137,15 @@ class Descent:
         predicts_better = abs(error_with_term) < _BETTER_PREDICTION * abs(gauss_newton_error)
         self._uses_second_order = cost > _SLOW_PROGRESS * self.cost and predicts_better
 
-        secant = residuals @ (jacobian - self.jacobian)
-        y = residuals @ jacobian - self.residuals @ self.jacobian
+        gradient = residuals @ jacobian
+        secant, y = gradient - residuals @ self.jacobian, gradient - self._gradient
         y_dot_step = y @ step
         if cost < self.cost and y_dot_step > 0:
             # Sizing: S is first shrunk to what this step saw, so that it fades with the residuals.
             sizing = abs(float(secant @ step)) / (abs(second_order_term) + _TINY)
             self._second_order *= min(1, sizing)
             e, w = secant - self._second_order @ step, y / y_dot_step
-            half_update = np.outer(e - 0.5 * (e @ step) * w, w)
+            half_update = (e - 0.5 * (e @ step) * w)[:, None] * w
             self._second_order += half_update + half_update.T
 
     def _try(self, step: Floats, predicted_fall: float) -> bool:
@@ -158,7 +162,7 @@ class Descent:
         factor = max(1 - (2 * gain_ratio - 1) ** 3, _LEAST_DAMPING_FACTOR)
         self._damping = max(self._damping * factor, _LEAST_DAMPING)
         self._nu = _FIRST_NU
-        self.x, self.cost, self.residuals, self.jacobian = x, cost, residuals, jacobian
+        self._move(x, cost, residuals, jacobian)
         return True
 
 

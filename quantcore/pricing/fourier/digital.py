@@ -20,8 +20,8 @@ from quantcore.pricing.fourier.lewis import Quadrature
 def _chance_above(law: Law, years: Floats, moneyness: Floats) -> Floats:
     quadrature = Quadrature(law, years, moneyness, density=True)
     panels, deviation = quadrature.panels, quadrature.deviation
-    weighted, series = panels.integrand(law.cumulant(panels.z, panels.years))
-    integral = quadrature.integrate(series, [(panels.black - weighted) * (panels.z - 1)])[:, 1]
+    weighted, _ = panels.integrand(law.cumulant(panels.z, panels.years))
+    integral = quadrature.integrate([(panels.black - weighted) * (panels.z - 1)])[:, 0]
     black = ndtr(moneyness / deviation - 0.5 * deviation)
     return np.asarray(black + np.exp(0.5 * moneyness) * integral)
 

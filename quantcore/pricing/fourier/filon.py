@@ -23,6 +23,7 @@ _DEGREES = np.arange(ORDER)
 TO_SERIES: Complexes = (
     _WEIGHTS[:, None] * legendre.legvander(NODES, ORDER - 1) * (2 * _DEGREES + 1) * 1j**_DEGREES
 )
+_TO_NODES = np.ascontiguousarray(TO_SERIES.T).view(np.float64)  # for a real row on its left
 
 # jₖ(z) comes from its Taylor series for a small |z|, where the closed form cancels. The switch was
 # chosen by trial; at it, the first term left out of the series is 2e-14.
@@ -150,23 +151,36 @@ class Kernel:
         self._bessel = spherical_bessel((pair_x + phase_slope[panel, None]) * pair_half_width)
         cos, sin = cos_sin(pair_x * middle[panel, None])
         # The factor before the sum, half_width·exp(i·middle·x).
-        self._factor_real = (cos * pair_half_width)[:, :, None]
-        self._factor_imag = (sin * pair_half_width)[:, :, None]
+        self._factor = np.empty((*cos.shape, 1), dtype=complex)
+        self._factor.real[..., 0], self._factor.imag[..., 0] = (
+            cos * pair_half_width,
+            sin * pair_half_width,
+        )
+
+    def _by_point(self, by_pair: Floats) -> Floats:
+        by_row = np.add.reduceat(by_pair, self._first_pair_of_row)
+        return np.asarray(by_row.reshape(-1, by_pair.shape[2])[self._slot_of_point])
+
+    def of_series(self, series: Complexes) -> Floats:
+        """The real part of each point's integral, from one function's series by [panel, order]."""
+        # The Bessel values are real, so the series is viewed as pairs of floats.
+        floats = series[self._panel_of_pair, :, None].view(np.float64)
+        sums = (self._bessel @ floats).view(complex)
+        return self._by_point((sums * self._factor).real)[:, 0]
 
     @cached_property
     def _weights(self) -> Floats:
-        """Of a series' real parts, then of its imaginary ones. Making them pays only in a fit."""
-        parts = self._bessel * self._factor_real, self._bessel * -self._factor_imag
-        return np.concatenate(parts, axis=2)
+        """Of each node's real and imaginary part in turn: Re(w·g) = Re w·Re g − Im w·Im g.
 
-    def __call__(self, series: Complexes) -> Floats:
-        """The real parts of the integrals: from [panel, order, function] to [point, function]."""
-        pair_series = series.take(self._panel_of_pair, axis=0)
-        if series.shape[2] > 1:
-            by_pair = self._weights @ np.concatenate([pair_series.real, pair_series.imag], axis=1)
-        else:
-            # The Bessel values are real, so the series is viewed as pairs of floats.
-            sums = (self._bessel @ pair_series.view(np.float64)).view(complex)
-            by_pair = sums.real * self._factor_real - sums.imag * self._factor_imag
-        by_row = np.add.reduceat(by_pair, self._first_pair_of_row)
-        return np.asarray(by_row.reshape(-1, series.shape[2])[self._slot_of_point])
+        Making them pays only where there are several functions.
+        """
+        at_nodes = (self._bessel @ _TO_NODES).view(complex)
+        at_nodes *= self._factor
+        return np.asarray(np.conjugate(at_nodes, out=at_nodes).view(np.float64))
+
+    def of_values(self, values: Complexes) -> Floats:
+        """The same by [point, function], from values by [function, panel, node]."""
+        floats = values.view(np.float64).transpose(1, 2, 0)
+        if self._panel_of_pair.size > len(floats):
+            floats = floats[self._panel_of_pair]
+        return self._by_point(self._weights @ floats)

@@ -35,12 +35,12 @@ def _integrals(law: SmoothLaw, years: Floats, moneyness: Floats, moved: list[int
     panels, deviation = quadrature.panels, quadrature.deviation
     z, times = panels.z, panels.years
     cumulant, slopes = law.cumulant_slopes(z, times)
-    weighted, series = panels.integrand(cumulant)
+    weighted, _ = panels.integrand(cumulant)
     gap = panels.black - weighted
     by_time = law.cumulant_decay(z, times)
     by_parameters = [-weighted * slopes[position] for position in moved]
     sums = quadrature.integrate(
-        series, [gap * z, gap * z * (z - 1), *by_parameters, -weighted * by_time]
+        [gap, gap * z, gap * z * (z - 1), *by_parameters, -weighted * by_time]
     )
     sums[:, 0] += quadrature.control
     sums[:, 1] += np.exp(0.5 * moneyness) * ndtr(moneyness / deviation + 0.5 * deviation)

@@ -11,11 +11,14 @@ no fixed cut. Prices are within 1e-9 of spot, and usually 1e-12; where that cann
 method raises rather than return a number.
 """
 
+from collections.abc import Sequence
+from functools import cached_property
+
 import numpy as np
 
-from quantcore.market.validate import Complexes, Floats
+from quantcore.market.validate import Complexes, Flags, Floats
 from quantcore.pricing import black
-from quantcore.pricing.fourier.filon import ORDER, TO_SERIES, Kernel
+from quantcore.pricing.fourier.filon import Kernel
 from quantcore.pricing.fourier.law import Law, SmoothLaw
 from quantcore.pricing.fourier.panels import Panels, choose_panels
 
@@ -34,6 +37,7 @@ _LEAST_SHARE = 1e-3
 _LEAST_MONEYNESS = -16.0
 # How many times tighter than its tolerance a fit lays out its panels, so that it can keep them.
 _SLACK, _ROUGH_SLACK = 30, 100
+_NEGLIGIBLE = 1e-6  # of the tolerance: a panel that adds less is not integrated
 
 
 def lay_out(
@@ -79,26 +83,33 @@ class Quadrature:
         self.slack = slack
         self.deviation = deviation[group]
         self.control = black.time_value(moneyness, self.deviation)
-        panels = self.panels
-        self._kernel = Kernel(
-            panels.group, panels.middle, panels.half_width, panels.phase_slope, group, moneyness
-        )
+        self._group, self._moneyness = group, moneyness
 
-    def integrate(self, series: Complexes, others: list[Complexes]) -> Floats:
-        """(1/π) ∫Re[exp(iux)·g] du: a column for `series`, then one for each of the `others`,
-        which are given by their values at the nodes."""
-        stacked = np.empty((len(series), ORDER, 1 + len(others)), dtype=complex)
-        stacked[:, :, 0] = series
-        if others:
-            # Many small products: one large one would wake BLAS' threads, at a loss.
-            stacked[:, :, 1:] = (np.array(others) @ TO_SERIES).transpose(1, 2, 0)
-        return self._kernel(stacked) / np.pi
+    def _kernel_on(self, rows: Flags | slice) -> Kernel:
+        panels = self.panels
+        group, middle, half_width = panels.group[rows], panels.middle[rows], panels.half_width[rows]
+        phase_slope = panels.phase_slope[rows]
+        return Kernel(group, middle, half_width, phase_slope, self._group, self._moneyness)
+
+    @cached_property
+    def _kernel(self) -> Kernel:
+        return self._kernel_on(slice(None))
+
+    def integrate(self, functions: Sequence[Complexes]) -> Floats:
+        """(1/π) ∫Re[exp(iux)·g] du, a column for each g, which is given at the nodes."""
+        return self._kernel.of_values(np.array(functions)) / np.pi
+
+    def time_values(self) -> Floats:
+        """Under the law of the layout. Its last panels often only showed that the tail is gone."""
+        panels = self.panels
+        adds = np.abs(self.series).sum(axis=1) * panels.half_width > _NEGLIGIBLE * panels.tolerance
+        adds[np.searchsorted(panels.group, self._group)] = True  # each expiry keeps a panel
+        return self.control + self._kernel_on(adds).of_series(self.series[adds]) / np.pi
 
 
 def time_values(law: Law, years: Floats, moneyness: Floats) -> Floats:
     """The time value of each contract. They come sorted by expiry."""
-    quadrature = Quadrature(law, years, moneyness)
-    return quadrature.control + quadrature.integrate(quadrature.series, [])[:, 0]
+    return Quadrature(law, years, moneyness).time_values()
 
 
 class Repricer:
@@ -110,9 +121,15 @@ class Repricer:
     def __init__(self, years: Floats, moneyness: Floats, tolerance: float = TOLERANCE) -> None:
         self._years, self._moneyness, self._tolerance = years, moneyness, tolerance
         self._quadrature: Quadrature | None = None
+        self._last: tuple[SmoothLaw, tuple[Floats, Floats]] | None = None
 
     def __call__(self, law: SmoothLaw) -> tuple[Floats, Floats]:
         """Time values, and their derivatives by the law's parameters, a column each."""
+        if self._last is None or self._last[0] != law:  # a fit often asks again where it ended
+            self._last = law, self._evaluate(law)
+        return self._last[1]
+
+    def _evaluate(self, law: SmoothLaw) -> tuple[Floats, Floats]:
         while True:  # at most twice: a new layout is always accepted
             quadrature, is_new = self._quadrature, self._quadrature is None
             if quadrature is None:
@@ -126,6 +143,7 @@ class Repricer:
             if is_new or np.max(panels.errors(law, cumulant, series)) <= quadrature.slack:
                 # φ's derivative is φ times that of log φ, and φ enters the integrand with a minus.
                 # Black's price and its integral cancel, so the control needs no derivative.
-                integrals = quadrature.integrate(series, [weighted * slope for slope in slopes])
+                gap = panels.black - weighted
+                integrals = quadrature.integrate([gap, *(weighted * slope for slope in slopes)])
                 return quadrature.control + integrals[:, 0], -integrals[:, 1:]
             self._quadrature = None

@@ -29,6 +29,7 @@ _LADDER = 1.12 ** np.arange(-12, 110)  # of a line's distance from the pole at 0
 _COARSE = np.append(0, 3.0 ** np.arange(9))
 _FINE = np.append(np.arange(0, 16, 0.5), 16 * 1.15 ** np.arange(70))
 _MOST_ERROR = 1e-3  # relative, as the panels estimate it
+_NEGLIGIBLE = 1e-16  # of the first panel: one that adds less is not integrated
 
 
 class _Lines(NamedTuple):
@@ -65,9 +66,11 @@ def _integrals(
     series = values @ TO_SERIES
     error = (np.abs(series[..., -2:]).sum(axis=-1) * half_width).sum(axis=1)
     error += np.abs(values[:, -1, -1]) * middle[:, -1]
-    group = np.arange(alpha.size).repeat(edges.size - 1)
-    kernel = Kernel(group, middle.ravel(), half_width.ravel(), phase_slope.ravel(), line, x)
-    return kernel(series.reshape(-1, NODES.size, 1))[:, 0] / np.pi, error[line] / np.pi
+    size = np.abs(values).max(axis=-1) * half_width
+    adds = ~(size < _NEGLIGIBLE * size[:, :1])
+    group = adds.nonzero()[0]
+    kernel = Kernel(group, middle[adds], half_width[adds], phase_slope[adds], line, x)
+    return kernel.of_series(series[adds]) / np.pi, error[line] / np.pi
 
 
 def _on_panels(model: EquityModel, years: Floats, moneyness: Floats, edges: Floats) -> Floats:
