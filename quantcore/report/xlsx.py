@@ -8,6 +8,7 @@ from typing import Any
 
 import xlsxwriter
 from xlsxwriter.utility import quote_sheetname
+from xlsxwriter.worksheet import Worksheet
 
 from quantcore.report import theme
 from quantcore.report.values import FONT, ROW_HEIGHT, Axis, Chart, Series, Style, Tab, Table, Value
@@ -22,11 +23,15 @@ _INSET = 3  # pixels between a chart and the edge of its cells
 _A4 = 9
 
 
-class _Exact(float):
+class _Sheet(Worksheet):  # type: ignore[misc]
     """XlsxWriter keeps 16 digits. A rerun needs all 17, as Excel itself writes them."""
 
-    def __format__(self, spec: str) -> str:
-        return repr(float(self)).upper()
+    def _xml_number_element(
+        self, number: float, attributes: Sequence[tuple[str, Any]] = ()
+    ) -> None:
+        # The attributes are the cell's address and the number of its style: nothing to escape.
+        words = "".join([f' {key}="{value}"' for key, value in attributes])
+        self.fh.write(f"<c{words}><v>{str(number).upper()}</v></c>")
 
 
 def _properties(style: Style) -> dict[str, Any]:
@@ -52,8 +57,6 @@ def _write(sheet: Any, row: int, column: int, value: Value, look: Any) -> None:
         sheet.write_string(row, column, value, look)
     elif isinstance(value, bool):
         sheet.write_boolean(row, column, value, look)
-    elif isinstance(value, float):
-        sheet.write_number(row, column, _Exact(value), look)
     elif isinstance(value, datetime.date):
         sheet.write_datetime(row, column, value, look)
     elif value is not None:
@@ -64,15 +67,16 @@ def _add_table(sheet: Any, table: Table, format_of: Callable[[Style], Any]) -> N
     looks: list[list[Any]] = [[None] * len(values) for values in table.values]
     for area, style in table.styles:
         top, left, bottom, right = area.corners
-        look = format_of(style)
+        look, start = format_of(style), left - table.column
+        across, cut = [look] * area.columns, slice(start, start + area.columns)
         for row in range(top, bottom + 1):
-            start = left - table.column
-            looks[row - table.row][start : start + area.columns] = [look] * area.columns
+            looks[row - table.row][cut] = across
             if style.merge and right > left:
                 sheet.merge_range(row, left, row, right, "", look)
             elif style.fill or style.rule:
                 for column in range(left, right + 1):
-                    sheet.write_blank(row, column, None, look)
+                    if table.values[row - table.row][column - table.column] is None:
+                        sheet.write_blank(row, column, None, look)
     for row, (values, formats) in enumerate(zip(table.values, looks, strict=True), table.row):
         for column, value in enumerate(values):
             if value is not None:
@@ -173,7 +177,7 @@ def add_tabs(workbook: Any, tabs: Sequence[Tab]) -> dict[str, Any]:
     format_of = cache(lambda style: workbook.add_format(_properties(style)))
     sheets = {}
     for tab in tabs:
-        sheet = sheets[tab.name] = workbook.add_worksheet(tab.name)
+        sheet = sheets[tab.name] = workbook.add_worksheet(tab.name, _Sheet)
         _set_up(sheet, tab)
         for table in tab.tables:
             _add_table(sheet, table, format_of)

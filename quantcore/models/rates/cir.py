@@ -12,7 +12,6 @@ from scipy.special import chndtr, chndtrix, ndtri
 from quantcore.errors import ArgumentError, InputError
 from quantcore.market.curve import plausible_rate
 from quantcore.market.validate import Complexes, Floats, numbers, plain
-from quantcore.models.elementary import cos_sin
 from quantcore.models.parameter import Parameter
 from quantcore.models.rates.base import CurveFit, CurveProblem, RateModel
 from quantcore.models.riccati import Riccati, decay_time
@@ -172,7 +171,8 @@ class CIR(RateModel):
             # On Feller's boundary, where a fit puts an undetermined σ, the law is the squared
             # length of a normal in the plane, which is quickest to draw in polar form.
             square = 2 * scale * rng.standard_exponential(level.size)
-            cosine = cos_sin(math.pi * rng.random(level.size))[0]
+            # A random angle needs no more than seven digits, and its cosine is then far quicker.
+            cosine = np.cos((math.pi * rng.random(level.size)).astype(np.float32))
             return np.asarray(np.abs(level + square + 2 * cosine * np.sqrt(level * square)))
         # Above one degree of freedom, the law is a squared normal plus a central chi-square.
         np.sqrt(level, out=level)

@@ -8,6 +8,7 @@ docs/derivations.md, "The Filon kernel".
 
 import math
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -157,30 +158,36 @@ class Kernel:
             sin * pair_half_width,
         )
 
-    def _by_point(self, by_pair: Floats) -> Floats:
-        by_row = np.add.reduceat(by_pair, self._first_pair_of_row)
-        return np.asarray(by_row.reshape(-1, by_pair.shape[2])[self._slot_of_point])
-
     def of_series(self, series: Complexes) -> Floats:
         """The real part of each point's integral, from one function's series by [panel, order]."""
         # The Bessel values are real, so the series is viewed as pairs of floats.
         floats = series[self._panel_of_pair, :, None].view(np.float64)
         sums = (self._bessel @ floats).view(complex)
-        return self._by_point((sums * self._factor).real)[:, 0]
+        by_row = np.add.reduceat((sums * self._factor).real, self._first_pair_of_row)
+        return np.asarray(by_row.ravel()[self._slot_of_point])
 
     @cached_property
-    def _weights(self) -> Floats:
-        """Of each node's real and imaginary part in turn: Re(w·g) = Re w·Re g − Im w·Im g.
+    def _rows(self) -> list[tuple[Floats, slice]]:
+        """For each row of points: their weights, and the nodes of its group among all nodes.
 
-        Making them pays only where there are several functions.
+        A node has two weights, since Re(w·g) = Re w·Re g − Im w·Im g. Making them pays only where
+        there are several functions.
         """
-        at_nodes = (self._bessel @ _TO_NODES).view(complex)
-        at_nodes *= self._factor
-        return np.asarray(np.conjugate(at_nodes, out=at_nodes).view(np.float64))
+        pairs, row_length, _ = self._bessel.shape
+        at_nodes = (self._bessel.swapaxes(0, 1) @ _TO_NODES).view(complex)
+        at_nodes *= self._factor.swapaxes(0, 1)
+        weights = np.conjugate(at_nodes, out=at_nodes).view(np.float64).reshape(row_length, -1)
+        edges = 2 * ORDER * np.append(self._first_pair_of_row, pairs)
+        first_nodes = 2 * ORDER * self._panel_of_pair[self._first_pair_of_row]
+        return [
+            (weights[:, low:high], slice(first, first + high - low))
+            for (low, high), first in zip(
+                pairwise(edges.tolist()), first_nodes.tolist(), strict=True
+            )
+        ]
 
     def of_values(self, values: Complexes) -> Floats:
         """The same by [point, function], from values by [function, panel, node]."""
-        floats = values.view(np.float64).transpose(1, 2, 0)
-        if self._panel_of_pair.size > len(floats):
-            floats = floats[self._panel_of_pair]
-        return self._by_point(self._weights @ floats)
+        floats = values.view(np.float64).reshape(len(values), -1).T
+        by_row = [weights @ floats[nodes] for weights, nodes in self._rows]
+        return np.asarray(np.concatenate(by_row)[self._slot_of_point])

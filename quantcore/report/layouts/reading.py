@@ -3,6 +3,7 @@
 import itertools
 import re
 from collections.abc import Iterator
+from functools import cache
 
 from quantcore.report import theme
 from quantcore.report.page import Column, Page
@@ -29,8 +30,9 @@ def lay_out(page: Page, study: Study) -> None:
     page.table(columns, prepared.implied.table.itertuples(index=False))
     page.heading("Rows left out")
     places: dict[str, list[str]] = {}
+    worded = cache(page.wording.message)  # thousands of rows share a few reasons
     for place, reason in prepared.quotes.skipped:
-        places.setdefault(page.wording.message(reason), []).append(page.wording.places(place))
+        places.setdefault(worded(reason), []).append(page.wording.places(place))
     if not places:
         page.text(["None: every row was read and fitted."])
         return

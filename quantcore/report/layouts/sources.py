@@ -20,13 +20,12 @@ def _value(cell: Cell) -> Value:
     return cell[:_MOST_TEXT] if isinstance(cell, str) else cell
 
 
-def _number_format(grid: Grid, row: int, column: int) -> str | None:
+def _number_format(cell: Value, is_percent: bool) -> str | None:
     """Only what a reader or a person needs: percentages and dates."""
-    cell = grid.cell(row, column)
     if isinstance(cell, datetime.date):
         has_time = isinstance(cell, datetime.datetime) and cell.time() != datetime.time()
         return f"{theme.DATE} hh:mm" if has_time else theme.DATE
-    return "0.000%" if (row, column) in grid.percent else None
+    return "0.000%" if is_percent else None
 
 
 def _filled(cells: list[Value] | tuple[Value, ...]) -> int:
@@ -44,21 +43,29 @@ def _header(rows: list[tuple[Value, ...]]) -> int | None:
     return None
 
 
-def _styles(grid: Grid, columns: int, header: int | None) -> Iterator[tuple[Area, Style]]:
-    top, left = grid.origin
+def _styles(
+    rows: list[tuple[Value, ...]], area: Area, header: int | None, grid: Grid
+) -> Iterator[tuple[Area, Style]]:
+    """Of the `rows` that fill that `area` of the grid."""
+    top, left = grid.origin[0] + area.row, grid.origin[1] + area.column
     if header is not None:
-        yield Area(top + header, left, 1, columns), theme.HEADER._replace(align="right", wrap=False)
+        style = theme.HEADER._replace(align="right", wrap=False)
+        yield Area(top + header, left, 1, area.columns), style
     first = 0 if header is None else header + 1
-    for column in range(columns):
-
-        def look(row: int, column: int = column) -> tuple[str | None, bool]:
-            return _number_format(grid, row, column), row >= first
-
-        for (shown, is_body), run in itertools.groupby(range(len(grid.rows)), look):
-            rows = list(run)
+    for column, cells in enumerate(zip(*rows, strict=True)):
+        looks = [
+            (
+                _number_format(cell, (area.row + row, area.column + column) in grid.percent),
+                row >= first,
+            )
+            for row, cell in enumerate(cells)
+        ]
+        start = top
+        for (shown, is_body), run in itertools.groupby(looks):
+            length = len(list(run))
             if shown or (is_body and header is not None):
-                area = Area(top + rows[0], left + column, len(rows))
-                yield area, Style(shown or "General", align="right")
+                yield Area(start, left + column, length), Style(shown or "General", align="right")
+            start += length
 
 
 def _width(cells: tuple[Value, ...]) -> float:
@@ -97,12 +104,10 @@ def _table(grid: Grid, area: Area) -> tuple[Table, int | None]:
     """The cells in `area`, and which of its rows is a header."""
     top, left, bottom, right = area.corners
     cut = [row[left : right + 1] for row in grid.rows[top : bottom + 1]] or [[]]
-    percent = {(row - top, column - left) for row, column in grid.percent} if top or left else None
     origin = grid.origin[0] + top, grid.origin[1] + left
-    part = Grid(grid.name, cut, origin, grid.percent if percent is None else percent)
     rows = [(*map(_value, row), *[None] * (area.columns - len(row))) for row in cut]
     header = _header(rows)
-    return Table(*origin, tuple(rows), tuple(_styles(part, area.columns, header))), header
+    return Table(*origin, tuple(rows), tuple(_styles(rows, area, header, grid))), header
 
 
 def source_tab(grid: Grid) -> Tab:
