@@ -1,7 +1,7 @@
 """Levenberg–Marquardt inside a box, with Nielsen's (1999) damping.
 
 It stands in for SciPy's `least_squares`, whose own work on each step costs about as much as pricing
-a whole surface. It can also be paused, which lets many starts race each other.
+a whole surface. It can also be paused, and go on later.
 
 With residuals r and their Jacobian J, the cost r·r is modelled after a step h as
 

@@ -138,7 +138,13 @@ def race(problem: Problem, more: Sequence[Floats] = ()) -> list[Descent | End]:
         descents = [Descent(problem.make_sampled(), ends[place].x, *box) for place in places]
         final = _ranked([_run_roughly(problem, each, _SHORT, _FINAL_GAIN) for each in descents])
     rest = [end for place, end in enumerate(ends) if place not in places]
-    return [_polished(problem, final[0].x), *final[1:], *rest]
+    field = [*final, *rest]
+    # A sketch also prices models that are too sharp for any integral that checks its error.
+    for place, end in enumerate(field):
+        winner = _polished(problem, end.x)
+        if math.isfinite(winner.cost):
+            return [winner, *field[place + 1 :]]
+    return [_polished(problem, starts[0])]
 
 
 def multistart(problem: Problem, seed: int) -> list[Descent | End]:

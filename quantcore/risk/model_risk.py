@@ -7,6 +7,7 @@ or for a simulated contract an estimate of such a price.
 """
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +20,7 @@ from quantcore.calibration.ordinary import NEARLY_AS_GOOD
 from quantcore.errors import InputError
 from quantcore.market.validate import Floats
 from quantcore.models.equity.base import EquityModel
+from quantcore.pricing.fourier.law import NoConvergence
 from quantcore.pricing.fourier.lewis import ROUGH_TOLERANCE
 from quantcore.pricing.methods import Draws
 from quantcore.pricing.simulation.monte_carlo import Run
@@ -158,7 +160,8 @@ def _parameter_range(fit: Fit, option: Contract, value: float) -> tuple[float, f
         return value, value
     explorer = _Explorer(fit, gauge)
     for local_minimum in (fit.ending.least, *fit.ending.local_minima):
-        explorer.visit(local_minimum)
+        with suppress(NoConvergence):  # the search may have seen it only in a sketch
+            explorer.visit(local_minimum)
     for side in (-1, 1):
         explorer.drag(side)
 

@@ -3,8 +3,8 @@
 Models that fit the same quotes have much the same φ. So the nodes can be set by the market's own
 volatility, once, and the time values are then a fixed linear function of φ at those nodes.
 
-Nothing here checks its error. Near the market's level it is usually 1e-5 of the volatility, and
-under 1e-3 for 99 models in 100. No result is ever reported from these prices.
+Nothing here checks its error. For a model at the market's level that is usually 1e-5 of the
+volatility, and under 1e-3 for 99 models in 100. No result is reported from these prices.
 """
 
 from itertools import pairwise
@@ -48,7 +48,7 @@ class Sketch:
     def __call__(self, laws: SmoothLaw) -> tuple[Floats, Floats]:
         """Time values by [law, contract], and their derivatives by [law, contract, parameter].
 
-        `laws` answers for many at once, as `EquityModel.stacked` does.
+        `laws` answers for many at once: see `models/equity/stack.py`.
         """
         cumulant, slopes = laws.cumulant_slopes(self._z, self._years)
         count, expiries, nodes = cumulant.shape
