@@ -215,6 +215,6 @@ def parse_kind(cell: Cell) -> str | None:
     if not isinstance(cell, str) or len(cell) > 30:
         return None
     words = re.findall(r"[^\W_]+", plain_letters(cell))
-    filler = ("option", "options", "european", "american", "vanilla")
+    filler = ("option", "options", "european", "american", "vanilla", "equity", "stock", "index")
     words = [word for word in words if word not in filler]
     return _KINDS.get(words[0]) if len(words) == 1 else None

@@ -91,11 +91,12 @@ def curve_from_grids(
     wanted = date_argument("date", date, order)
     named = columns_argument(columns)
     with blaming_uncalculated(grids):
-        grid, notes = _choose_sheet(choose_sheets(grids, sheet, "Rates"), named)
+        grid, other_sheets = _choose_sheet(choose_sheets(grids, sheet, "Rates"), named)
         try:
             reader, quoted = choose_table(grid, wanted, order)
         except InputError as refusal:
-            raise with_headers(refusal, grid) from None
+            raise with_headers(InputError(f"{refusal} {other_sheets}".strip()), grid) from None
+    notes = [f'The curve is from the sheet "{grid.name}". {other_sheets}'] if other_sheets else []
     layout, day = reader.layout, reader.date
     notes += [*grid.notes, *reader.notes]
     notes += uncalculated_notes([grid])
@@ -115,7 +116,8 @@ def curve_from_grids(
     return CurveReading(curve, day, tuple(notes), tuple(reader.skipped))
 
 
-def _choose_sheet(sheets: Sequence[Grid], columns: Columns) -> tuple[Grid, list[str]]:
+def _choose_sheet(sheets: Sequence[Grid], columns: Columns) -> tuple[Grid, str]:
+    """The likeliest sheet, and a sentence on the others that may hold a curve."""
     refuse_empty(sheets)
     named, refusals = [], []
     for grid in sheets:
@@ -138,8 +140,7 @@ def _choose_sheet(sheets: Sequence[Grid], columns: Columns) -> tuple[Grid, list[
         found, key=lambda at: ("forward" in ideas_of(at.name), "short" in at.name)
     )
     names = ", ".join(f'"{other.name}"' for other in others)
-    note = f'The curve is from the sheet "{grid.name}". --sheet can choose {names}.'
-    return grid, [note] if others else []
+    return grid, f"--sheet can choose {names}." if others else ""
 
 
 def _volatility(

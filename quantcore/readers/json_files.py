@@ -88,8 +88,10 @@ def _key_headers(record: _Record) -> dict[str, str]:
     has_symbol = "Symbol" in record.keys or any(map(parse_symbol, cells.values()))
     has_strike = has_symbol or "strike" in roles
     headers = {key: key for key in record.keys}
-    if has_strike:
-        headers.pop("Strike", None)
+    if has_strike and "Strike" in headers:
+        headers["Strike"] = "key"  # it may be the maturity instead
+        if parse_number(record.keys["Strike"]) in map(parse_number, cells.values()):
+            del headers["Strike"]
     if any(parse_kind(cells[name]) for name in record.own if read_header(name)):
         headers.pop("Type", None)
     if "expiry" in roles:

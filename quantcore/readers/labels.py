@@ -5,7 +5,14 @@ import re
 from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass, replace
 
-from quantcore.readers.cells import is_error, parse_exercise, parse_kind, parse_number, parse_tenor
+from quantcore.readers.cells import (
+    has_percent_sign,
+    is_error,
+    parse_exercise,
+    parse_kind,
+    parse_number,
+    parse_tenor,
+)
 from quantcore.readers.dates import contract_month, date_readings, date_within
 from quantcore.readers.grid import Cell, Grid
 from quantcore.readers.headers import LOOSE_RANK, Header, ideas_of, read_header
@@ -41,6 +48,8 @@ def best_facts(facts: Iterable[Fact]) -> dict[str, Fact]:
     best: dict[str, Fact] = {}
     for fact in facts:
         role = fact.header.role
+        if role in ("spot", "likely_spot") and has_percent_sign(fact.cell):
+            continue  # such as the dividend in an index's name
         if role not in best or fact.header.rank < best[role].header.rank:
             best[role] = fact
     return best

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import quantcore as qc
-from tests.readers.sources import curve, noted, quotes, rows
+from tests.readers.sources import curve, noted, quotes, rows, workbook
 from tests.readers.test_any_layout import black_scholes
 from tests.readers.test_cures import CALLS, PUTS, VOLS, lines
 
@@ -257,3 +257,75 @@ def test_volatilities_show_prices_out_of_the_money_to_be_in_coins():
     with pytest.raises(qc.InputError, match="--spot"):
         quotes(text)
     assert list(quotes(text, spot=2000).table.price) == pytest.approx(prices)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Tenor,Rate,Vol (%)\n6M,0.045,20\n1Y,0.044,21",
+        "Share (%),,Tenor,Rate\n98,,6M,0.045\n99,,1Y,0.044",
+        "Volatility (%),20\n\nTenor,Rate\n6M,0.045\n1Y,0.044",
+        "All figures in %\nTenor,Rate,Vol\n6M,4.5,20\n1Y,4.4,21",
+    ],
+)
+def test_only_a_title_about_the_rates_gives_their_unit(text):
+    assert curve(text).curve.rates == pytest.approx([0.045, 0.044])
+
+
+@pytest.mark.parametrize("corner", ["Expiries/deltas", ""])
+def test_deltas_down_a_grids_side_are_not_strikes(corner):
+    body = "".join(f"\n{delta},0.07,0.08" for delta in (10, 25, 50, 75, 90))
+    with pytest.raises(qc.InputError, match="by delta"):
+        quotes(f"{corner},1M,6M{body}")
+
+
+def test_a_history_of_prices_is_not_a_grid_but_a_date_may_stand_in_a_grids_corner():
+    history = "".join(f"\n2024-03-0{day},{100 + day},{400 - day}" for day in range(4, 9))
+    with pytest.raises(qc.InputError, match="no table of quotes"):
+        quotes(f"Day,Fund,Index{history}")
+    grid = quotes("2025-01-02,90,100\n2025-03-16,24,20\n2025-06-20,23,21", date="2025-01-02")
+    assert list(grid.table.vol) == pytest.approx([0.24, 0.2, 0.23, 0.21])
+
+
+def test_a_percentage_is_never_the_spot():
+    table = lines("Years,Strike,Call", "0.2,{k},{c}")
+    assert quotes(f"Decrement 5% Price Index (5% dividend)\n{table}").spot is None
+    assert quotes(f"Price Index 101\n{table}").spot == 101
+
+
+def test_calls_and_puts_may_be_named_beside_the_corners_of_their_grids():
+    grids = "CALL,K/T,3M,6M\n,95,7.5,9\n,100,4.5,6\n\nPUT,K/T,3M,6M\n,95,2.5,4\n,100,4.5,6"
+    table = quotes(grids).table
+    assert table.groupby("kind").price.apply(list).to_dict() == {
+        "call": [7.5, 9, 4.5, 6],
+        "put": [2.5, 4, 4.5, 6],
+    }
+
+
+def test_a_word_under_a_grids_corner_may_name_its_side():
+    table = quotes(",T,0.25,0.5\nStrike\n90,,12,17\n100,,5,10\n110,,1,5", kind="call").table
+    assert table[table.years == 0.5][["strike", "price"]].to_numpy().tolist() == [
+        [90, 17],
+        [100, 10],
+        [110, 5],
+    ]
+
+
+def test_a_type_may_name_the_underlyings_class():
+    read = quotes("Years,Strike,Type,Last\n0.2,22,EQUITY CALL,2.9\n0.2,22,Index put,1.5")
+    assert list(read.table.kind) == ["call", "put"]
+
+
+def test_json_keys_that_are_not_the_strikes_are_a_column_that_can_be_named():
+    smile = '{"iv": [0.37, 0.31], "strikes": [80, 100]}'
+    read = quotes(f'{{"IV": {{"0.1": {smile}, "0.5": {smile}}}}}', columns={"years": "key"})
+    assert list(read.table.years) == [0.1, 0.1, 0.5, 0.5]
+
+
+def test_a_curves_refusal_names_the_other_sheets(tmp_path):
+    history = [["Date", "Last"], ["2024-03-04", 101], ["2024-03-05", 102]]
+    sheets = {"History": history, "Swaps": [["Tenor", "Rate"], ["1Y", "3%"], ["2Y", "4%"]]}
+    path = workbook(tmp_path / "in.xlsx", sheets)
+    with pytest.raises(qc.InputError, match='--sheet can choose "Swaps"'):
+        qc.read_curve(path)
+    assert qc.read_curve(path, sheet="Swaps").rates == pytest.approx([0.03, 0.04])

@@ -103,6 +103,7 @@ QUOTES = [
     Case("Give a letter or a header", GOOD, "--column strike=Strike", given="--column strike=Q"),
     Case("Keep one", GOOD, "--column strike=B", given="--column strike=B --column price=B"),
     Case("strike=F", GOOD, "--column strike=B", given="--column strik=B"),
+    Case("Give the right one with --spot", f"Spot,2\n{GOOD}", "--spot 100"),
     Case("--spot", lines("Years,Moneyness,Call", "0.2,{m},{c}"), "--spot 100"),
     Case("Give the spot with --spot", lines("Years,Strike,Call,Put", "0.2,{k},{c}e-3,{p}e-3"),
          edited=GOOD),

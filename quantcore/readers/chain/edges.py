@@ -16,6 +16,7 @@ from quantcore.readers.labels import Fact
 
 _AXIS_PREFIX = re.compile(r"(?i)(?:k|t|strike|maturity|expiry|iv|vol)\s*[=:_ ]\s*(?=\d)")
 _ROUNDING = 0.002  # of strikes that are shown beside their moneyness
+_DAILY_MOVE = 0.1
 _NATURES = ("number", "time")
 
 
@@ -68,11 +69,12 @@ def find_frame(grid: Grid, row: int) -> Frame | None:
     if len(columns) < 2 or not _is_ordered([cells[at] for at in columns]):
         return None
     later = range(row + 1, min(row + 4, len(grid.rows)))
-    first = next((at for at in later if any(cell is not None for cell in grid.rows[at])), None)
+    # A word alone in its row may name the left edge.
+    first = next((at for at in later if len(grid.rows[at]) - grid.rows[at].count(None) > 1), None)
     if first is None or not any(_is_value(grid.cell(first, at)) for at in columns):
         return None
     edge = _left_edge(grid, row, first, columns[0])
-    if edge is None:
+    if edge is None or _is_one_day(grid, row, edge, columns):
         return None
     # A column under a label that cannot be read is still the grid's, to be reported.
     stop = columns[-1] + 1
@@ -86,6 +88,16 @@ def find_frame(grid: Grid, row: int) -> Frame | None:
     ]
     rows = _body_rows(grid, row, first, edge, columns)
     return Frame(row, columns, edge, rows) if rows else None
+
+
+def _is_one_day(grid: Grid, row: int, edge: int, columns: list[int]) -> bool:
+    """In a history of prices, a date and some numbers are much like the row before or after."""
+    own, *neighbours = (
+        np.array(as_numbers([grid.cell(at, column) for column in columns]))
+        for at in (row, row - 1, row + 1)
+    )
+    is_alike = any(np.allclose(other, own, rtol=_DAILY_MOVE) for other in neighbours)
+    return is_alike and date_readings(grid.cell(row, edge)) is not None
 
 
 def with_one_top_edge(grid: Grid, row: int) -> tuple[Grid, Fact] | None:

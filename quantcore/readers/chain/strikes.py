@@ -107,6 +107,11 @@ def money_strikes(listing: Listing, stated: Floats, role: str, spot: float | Non
     if kept.any() and np.median(stated[kept]) > _LARGEST_SHARE:
         reason = "the strike {} is a percentage, and most are not."
         listing.leave_out(listing.marked_percent(role) & (stated < _LARGEST_SHARE), role, reason)
+    if spot and kept.any() and strikes[kept].min() > _LARGEST_SHARE * spot:
+        raise InputError(
+            f"{listing.title} has strikes from {strikes[kept].min():g} up, far from the spot of "
+            f"{spot:g}. Give the right one with --spot, or write the strikes in its unit."
+        )
     reason = "the strike {} is not above 0."
     listing.leave_out(strikes < 0, role, reason, Kind.NEGATIVE_STRIKE)
     listing.leave_out(strikes <= 0, role, reason)

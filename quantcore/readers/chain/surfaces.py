@@ -45,7 +45,8 @@ def find_surfaces(grid: Grid, kind: str | None) -> list[Listing]:
             row += 1
             continue
         above = range(max(top, row - 30), row)
-        own = best_facts(fact for at in above for fact in row_facts(grid, at))
+        beside = (fact for fact in row_facts(grid, row) if fact.header.role == "side")
+        own = best_facts([*beside, *(fact for at in above for fact in row_facts(grid, at))])
         own = {role: fact for role, fact in own.items() if role not in MATURITIES}
         earlier_side = facts.get("side")
         facts |= own
@@ -65,7 +66,8 @@ def _listing(
     top, left = axes(grid, frame)
     place = grid.place(frame.row, frame.columns[0])
     words = {word for title in titles for word in words_of(title)}
-    if top.nature == left.nature == "time" or words & {"delta", "log"} or _is_deltas(top):
+    is_by_delta = words & {"delta", "deltas", "log"} or _is_deltas(top) or _is_deltas(left)
+    if top.nature == left.nature == "time" or is_by_delta:
         raise InputError(
             f"{place}: the grid is by delta or log-moneyness, or has no strikes. "
             "Head it with strikes, or with strikes as a percentage of spot."
@@ -88,7 +90,7 @@ def _listing(
         Header("expiry", "maturity", unit=unit), list(map(plain_label, times.cells))
     ):
         sources[time.role] = Line(time, times.row, times.column)
-    value, note = _value_header(grid, frame, titles, down, kind)
+    value, note = _value_header(grid, frame, titles, down, kind is not None or "side" in facts)
     sources |= _side_columns(grid, frame) | {value.role: Line(value)}
     block = Block(with_plain_labels(grid, frame), sources, frame.row)
     entries = [Entry(block, row, column) for row in frame.rows for column in frame.columns]
@@ -168,7 +170,7 @@ def _side_columns(grid: Grid, frame: Frame) -> dict[str, Line]:
 
 
 def _value_header(
-    grid: Grid, frame: Frame, titles: list[str], down: bool, kind: str | None
+    grid: Grid, frame: Frame, titles: list[str], down: bool, has_kind: bool
 ) -> tuple[Header, str]:
     """Whether the grid holds volatilities or prices, and a note if that had to be judged."""
     vol, price = Header("vol", "the grid"), Header("price", "the grid")
@@ -186,7 +188,7 @@ def _value_header(
     body = (body if down else body.T)[np.argsort([_time_key(cell) for cell in times.cells])]
     finite = body[np.isfinite(body) & (body > 0)]
     wide = finite.size > 0 and finite.max() / 5 > finite.min()
-    named = kind is not None or any(ideas_of(title) & {"call", "put"} for title in titles)
+    named = has_kind or any(ideas_of(title) & {"call", "put"} for title in titles)
     in_percent = first in grid.percent or has_percent_sign(grid.cell(*first))
     if in_percent or not (_moves_like_prices(body, as_numbers(strikes.cells)) or (named and wide)):
         return vol, 'The grid is read as implied volatilities. If not, title it "Call prices".'

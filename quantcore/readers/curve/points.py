@@ -2,7 +2,7 @@
 
 import datetime
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -23,6 +23,7 @@ from quantcore.readers.cells import (
 from quantcore.readers.curve.layouts import Layout, Point
 from quantcore.readers.curve.tenors import tenor_within
 from quantcore.readers.grid import Cell, Grid
+from quantcore.readers.header_row import is_data
 from quantcore.readers.headers import ideas_of, scale_of, unit_of
 from quantcore.readers.spelling import (
     DateColumn,
@@ -34,6 +35,7 @@ from quantcore.readers.spelling import (
 
 _LONGEST_SETTLEMENT = 0.02  # years
 _LARGEST_FACTOR = 1.5  # thirty years at the lowest rates there have been
+_NOT_RATES = {"vol", "volatility", "iv", "dividend", "strike", "moneyness"}
 
 
 @dataclass
@@ -74,7 +76,8 @@ class PointReader:
             if not -0.25 <= rate <= 0.5:
                 raise InputError(
                     f"{place}: {shown(self.grid.cell(*point.rate))} would be a rate of "
-                    f"{rate:.1%} a year. Check it, or write the unit: 1.5% or 150bp."
+                    f"{rate:.1%} a year, and the limits are −25% and 50%. Check it, or if it has "
+                    "no unit, write the unit: 1.5% or 150bp."
                 )
             earlier, earlier_place = found.setdefault(years, (rate, place))
             if earlier != rate:
@@ -189,11 +192,19 @@ class PointReader:
                 'or rates. Head them "Discount factor" or "Rate (%)".'
             )
 
+    def _titles(self) -> Iterator[str]:
+        """The words above the rates, but for those about another column or another quantity."""
+        grid, layout = self.grid, self.layout
+        for row, cells in enumerate(grid.rows[: layout.top]):
+            for column, cell in enumerate(cells[:20]):
+                heads_other = column not in layout.columns and is_data(grid.cell(row + 1, column))
+                if isinstance(cell, str) and not (heads_other or ideas_of(cell) & _NOT_RATES):
+                    yield cell
+
     def _scale(self, bare: list[float], sure: list[float]) -> int:
         stated = scale_of(str(self.layout.rate_label))
         if stated is None:
-            titles = (cell for row in self.grid.rows[: self.layout.top] for cell in row[:20])
-            scales = {scale_of(cell) for cell in titles if isinstance(cell, str)} - {None}
+            scales = set(map(scale_of, self._titles())) - {None}
             stated = 100 if scales == {100} else None
         if stated is not None:
             if stated != 1:
