@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from quantcore.errors import InputError
+from quantcore.messages import first_few
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
 _HIDDEN = (".", "~$")  # Excel's lock files start with the second
@@ -19,16 +20,19 @@ class Source(NamedTuple):
     path: Path
 
 
-def _files_in(folder: Path, notes: list[str]) -> list[Path]:
+def _files_in(folder: Path, own: Path | None, notes: list[str]) -> list[Path]:
     try:
         entries = sorted(path for path in folder.iterdir() if not path.name.startswith(_HIDDEN))
     except OSError as error:
         raise InputError(f"{folder} cannot be opened: {error.strerror}.") from None
     files = [path for path in entries if path.suffix.lower() in _SUFFIXES and not path.is_dir()]
-    if others := sorted(path.name for path in {*entries} - {*files} if path.suffix != ".json"):
-        more = f" and {len(others) - 5:,} more" if len(others) > 5 else ""
+    others = {*entries} - {*files}
+    if own and own.parent.resolve() == folder.resolve():  # the batch's results are JSON
+        others = {path for path in others if path.suffix != ".json"}
+    if others:
         notes.append(
-            f"Not read in {folder}, being no CSV or workbook: {', '.join(others[:5])}{more}."
+            f"Not read in {folder}, being no CSV or workbook: "
+            f"{first_few(sorted(path.name for path in others), 5)}. Name any that is a chain."
         )
     return files
 
@@ -36,7 +40,7 @@ def _files_in(folder: Path, notes: list[str]) -> list[Path]:
 def find_sources(paths: Sequence[Path], own: Path | None) -> tuple[list[Source], list[str]]:
     """The files named and those in the folders named, less the `own` summary; and notes."""
     notes: list[str] = []
-    found = [file for p in paths for file in (_files_in(p, notes) if p.is_dir() else [p])]
+    found = [file for p in paths for file in (_files_in(p, own, notes) if p.is_dir() else [p])]
     files = {os.path.realpath(file): file for file in found}
     if own:
         files.pop(os.path.realpath(own), None)

@@ -131,3 +131,11 @@ def test_refusals(chains, tmp_path):
     with pytest.raises(qc.InputError, match="-o"):
         run_batch([chains], tmp_path / "summary.xlsx", {})
     assert (tmp_path / "summary.xlsx").read_text() == "mine"
+
+
+def test_json_in_a_folder_is_noted_unless_the_results_go_there(tmp_path):
+    folder = write_chains(tmp_path / "chains", 1)
+    (folder / "broker.json").write_text("{}")
+    (note,) = find_sources([folder], tmp_path / "summary.xlsx")[1]
+    assert "broker.json" in note
+    assert not find_sources([folder], folder / "summary.xlsx")[1]
