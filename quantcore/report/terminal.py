@@ -97,7 +97,8 @@ def print_study(study: Study) -> None:
     if study.inputs.curve:
         short = study.scenarios.statistics["short_rate"]
         lines.append(
-            f"CIR fits the curve to {study.cir.discount_rmse_bp:.2f} bp. Short rate "
+            f"CIR fits the curve to {study.cir.discount_rmse_bp:.2f} bp in discount factors, and "
+            f"{study.cir.rate_rmse_bp:.1f} bp in zero rates. Short rate "
             f"{horizon(study.scenarios)}: mean {short.mean:.2%}, 90% of paths from {short.p5:.2%} "
             f"to {short.p95:.2%}."
         )

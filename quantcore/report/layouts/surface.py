@@ -16,7 +16,7 @@ from quantcore.report.values import Axis
 from quantcore.study.study import Study
 from quantcore.study.surface import surface_warnings
 
-_MOST_SMILES, _MOST_DENSITIES, _POINTS = 9, 4, 61
+_MOST_SMILES, _MOST_DENSITIES, _POINTS = 6, 4, 61
 _STRIKES = np.array([0.8, 0.9, 0.95, 1, 1.05, 1.1, 1.2])  # as shares of the spot
 _VOLATILITY = Axis("Implied volatility", "%")
 _WHAT = (
@@ -126,5 +126,5 @@ def lay_out(page: Page, study: Study) -> None:
     drawn = [surface.smiles[at] for at in thinned(len(surface.smiles), _MOST_SMILES)]
     is_cut = len(drawn) < len(surface.smiles)
     some = f" ({len(drawn)} of {len(surface.smiles)} expiries)" if is_cut else ""
-    page.heading(f"Smiles, between the bids and the asks{some}")
+    page.heading(f"Smiles, quotes against surface{some}")
     page.charts([_smile(surface, smile, names[smile.years[0]]) for smile in drawn], across=3)
