@@ -126,7 +126,8 @@ def holding_also(found: dict[str, Interval], other: EquityModel) -> dict[str, In
     result = {}
     for name, interval in found.items():
         value = getattr(other, name)
-        is_near = abs(value - interval.value) <= other.specs[name].large_change(interval.value)
+        large_change = min(map(other.specs[name].large_change, (value, interval.value)))
+        is_near = abs(value - interval.value) <= large_change
         low, high = min(interval.low, value), max(interval.high, value)
         result[name] = interval._replace(
             low=low, high=high, determined=interval.determined and is_near

@@ -37,6 +37,7 @@ class Ending(NamedTuple):
     pulls: tuple[Term, ...]
     held: Mapping[str, float]  # the parameters of an addition that was left out
     is_ordinary: bool  # whether the most ordinary of the good fits was taken
+    runners_up: tuple[EquityModel, ...] = ()  # the local minima that came close
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,6 +140,10 @@ def describe(
     if is_probed:
         rough = objective.fresh("lewis", ROUGH_TOLERANCE)
         estimates = determination.probed(estimates, model, space, rough, cost + noise.room)
+        # Intervals see only their own valley, and another may fit as well.
+        for other in ending.runners_up:
+            if np.sum(rough(other)[0] ** 2) <= cost + noise.room:
+                estimates = determination.holding_also(estimates, other)
     if ending.is_ordinary:
         estimates = determination.holding_also(estimates, ending.least)
     warnings = [*notes, *objective.warnings]

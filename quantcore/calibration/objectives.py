@@ -25,6 +25,7 @@ Term: TypeAlias = Callable[[EquityModel], tuple[Floats, Floats]]
 # The same under several models, along a new first axis.
 ManyTerm: TypeAlias = Callable[[Sequence[EquityModel]], tuple[Floats, Floats]]
 
+_SAMPLED_QUOTES, _SAMPLED_EXPIRIES = 200, 10  # enough to tell one valley from another
 _ROUGH_STEP = 0.03  # the last of Halley's steps in a sketch, which leaves an error near its cube
 
 
@@ -82,15 +83,15 @@ class Objective:
         twin._repricer = Repricer(self.targets.terms.years, self.targets.terms.moneyness, tolerance)
         return twin
 
-    def sampled(self, quotes: int, expiries: int) -> "Objective":
-        """On about so many quotes and expiries, weighted to give about the same sum of squares."""
-        if self.count < 2 * quotes:
+    def sampled(self) -> "Objective":
+        """On a sample of many quotes, weighted to give about the same sum of squares."""
+        if self.count < 2 * _SAMPLED_QUOTES:
             return self
         years = self.targets.terms.years
         every = np.unique(years)
-        chosen = every[np.linspace(0, every.size - 1, expiries).round().astype(int)]
+        chosen = every[np.linspace(0, every.size - 1, _SAMPLED_EXPIRIES).round().astype(int)]
         rows = np.flatnonzero(np.isin(years, chosen))
-        rows = rows[:: max(rows.size // quotes, 1)]
+        rows = rows[:: max(rows.size // _SAMPLED_QUOTES, 1)]
         twin = copy.copy(self)
         twin.targets = self.targets.take(rows)
         twin.weight = self.weight[rows] * math.sqrt(years.size / rows.size)

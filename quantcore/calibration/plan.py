@@ -29,7 +29,6 @@ from quantcore.pricing.threads import one_blas_thread
 
 _DAILY_MOVE = 0.1  # of a parameter's large change: what a pull of weight 1 expects in a day
 _PRICE_ERROR = 1e-8  # in volatility points
-_RACING_QUOTES, _RACING_EXPIRIES = 200, 10  # enough to tell one valley from another
 _OTHER_MINIMA = 2  # that the pull also starts from
 _WEAKER_PULLS = 4  # tried, each half as strong, if a pull costs too much of the fit
 
@@ -63,7 +62,7 @@ class Plan:
 
     @cached_property
     def _sample(self) -> Objective:
-        return self.goal.sampled(_RACING_QUOTES, _RACING_EXPIRIES)
+        return self.goal.sampled()
 
     @cached_property
     def _sketch(self) -> ManyTerm:
@@ -190,7 +189,11 @@ class Plan:
         is_pulled = at.model is not minima[0]
         if self.anchor and not at.held:
             at = self._toward_prior(at, least)
-        ending = Ending(minima[0], least, tuple(minima[1:]), at.pulls, at.held, is_pulled)
+        close = [end for end in ends[1:] if isinstance(end, Descent) and math.isfinite(end.cost)]
+        runners_up = tuple(space.model(end.x) for end in close)
+        ending = Ending(
+            minima[0], least, tuple(minima[1:]), at.pulls, at.held, is_pulled, runners_up
+        )
         return self.finish(at.model, ending)
 
     def finish(self, start: EquityModel | None, ending: Ending) -> Fit:

@@ -1,33 +1,25 @@
 """The range of an option's value over the models that fit the quotes about as well as the best.
 
 "About as well" is a limit on the sum of squares: the 95% profile-likelihood limit for this one
-price, or a tenth above the least, whichever is wider. Each end is found by dragging the price
-toward a target while refitting the quotes. An end is thus the price of a model inside the limit,
-or for a simulated contract an estimate of such a price.
+price, or a tenth above the least, whichever is wider. An end is the price of a model inside the
+limit (`extremes.py`), or for a simulated contract an estimate of such a price.
 """
 
 import math
-from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
-from quantcore.calibration.descent import Descent
-from quantcore.calibration.determination import covariance
 from quantcore.calibration.fit import Fit
-from quantcore.calibration.objectives import Objective, Term
-from quantcore.calibration.ordinary import NEARLY_AS_GOOD
 from quantcore.errors import InputError
-from quantcore.market.validate import Floats
 from quantcore.models.equity.base import EquityModel
-from quantcore.pricing.fourier.law import NoConvergence
-from quantcore.pricing.fourier.lewis import ROUGH_TOLERANCE
 from quantcore.pricing.methods import Draws
 from quantcore.pricing.simulation.monte_carlo import Run
 from quantcore.pricing.value import revalued
 from quantcore.pricing.value import value as value_of
 from quantcore.products.base import Contract
 from quantcore.risk.exercise_risk import exercise_margin, exposure_of, move_to_quotes
+from quantcore.risk.extremes import extremes
 from quantcore.risk.gauges import gauge_of
 
 RULE = (
@@ -36,7 +28,6 @@ RULE = (
     "10% of the least squared error if that is wider. From American quotes it also covers the "
     "doubt about early exercise."
 )
-_DRAGS, _EVALUATIONS = 10, 16
 _PATHS = 2_000  # with its control variate, enough for a difference of two Asian values
 _MATURITY_MARGIN = 1.05
 
@@ -48,71 +39,6 @@ class PriceRange:
     low: float
     high: float
     warnings: tuple[str, ...]
-
-
-class _Explorer:
-    """Remembers the models with the lowest and highest gauge among those tried inside `limit`."""
-
-    def __init__(self, fit: Fit, gauge: Term) -> None:
-        self._space, self._gauge = fit.space, gauge
-        self._objective = objective = Objective(fit.targets, fit.objective).fresh(
-            tolerance=ROUGH_TOLERANCE
-        )
-        residuals, slopes = objective(fit.model)
-        self.cost = float(residuals @ residuals)
-        noise = fit.noise
-        level, direction = gauge(fit.model)
-        spread = covariance(fit.space, slopes, noise)
-        slopes, direction = slopes[:, fit.space.columns], direction[0, fit.space.columns]
-        variance = float(direction @ spread @ direction)
-        # The quotes that this price leans on may be noisier than the rest (White 1980).
-        lean = (slopes @ spread @ direction) ** 2
-        leverage = np.einsum("ij,jk,ik->i", slopes, spread, slopes) / noise.size**2
-        local = lean @ (residuals / np.maximum(1 - leverage, 0.25)) ** 2 / (lean.sum() + 1e-300)
-        self.room = max(noise.multiple**2 * max(noise.size**2, local), NEARLY_AS_GOOD * self.cost)
-        self.level = float(level[0])
-        self.first_distance = (
-            min(math.sqrt(variance * self.room) / noise.size, self.level / 2) + 1e-12
-        )
-        self.ends = {side: (side * self.level, fit.model) for side in (-1, 1)}
-
-    def visit(self, model: EquityModel) -> tuple[Floats, Floats, Floats, Floats]:
-        residuals, slopes = self._objective(model)
-        level, direction = self._gauge(model)
-        if residuals @ residuals <= self.cost + self.room:
-            for side, (record, _) in self.ends.items():
-                if side * level[0] > record:
-                    self.ends[side] = (side * level[0], model)
-        return residuals, slopes, level, direction
-
-    def drag(self, side: int) -> None:
-        """Moves the target until refitting with the gauge on it costs just under the limit."""
-        space = self._space
-        distance = self.ends[side][0] - side * self.level + self.first_distance
-        inside, outside = 0.0, math.inf
-        for _ in range(_DRAGS):
-            target, stiffness = self.level + side * distance, 3 * math.sqrt(self.room) / distance
-
-            def term(
-                model: EquityModel, target: float = target, stiffness: float = stiffness
-            ) -> tuple[Floats, Floats]:
-                residuals, slopes, level, direction = self.visit(model)
-                return (
-                    np.append(residuals, stiffness * (level - target)),
-                    np.vstack([slopes, stiffness * direction]),
-                )
-
-            start = space.point(vars(self.ends[side][1]))
-            end = Descent(space.residuals(term), start, space.low, space.high)
-            end.run(_EVALUATIONS, 0, 1e-3 * self.room)
-            used = (end.cost - end.residuals[-1] ** 2 - self.cost) / self.room
-            if 0.9 <= used <= 1:
-                return
-            inside, outside = (distance, outside) if used < 1 else (inside, distance)
-            # The cost grows about as the square of the distance.
-            distance *= min(math.sqrt(0.96 / max(used, 1e-9)), 3)
-            if not inside < distance < outside:
-                distance = (inside + outside) / 2
 
 
 def is_extrapolated(years: float, first: float, last: float) -> bool:
@@ -158,14 +84,7 @@ def _parameter_range(fit: Fit, option: Contract, value: float) -> tuple[float, f
     gauge = gauge_of(fit, option)
     if gauge is None:
         return value, value
-    explorer = _Explorer(fit, gauge)
-    for local_minimum in (fit.ending.least, *fit.ending.local_minima):
-        with suppress(NoConvergence):  # the search may have seen it only in a sketch
-            explorer.visit(local_minimum)
-    for side in (-1, 1):
-        explorer.drag(side)
-
-    moves = [0.0, *_moves(fit, option, [model for _, model in explorer.ends.values()])]
+    moves = [0.0, *_moves(fit, option, extremes(fit, gauge))]
     return value + min(moves), value + max(moves)
 
 

@@ -113,11 +113,14 @@ def test_a_winner_that_only_the_sketch_can_price_gives_way_to_the_next(monkeypat
     assert winner.x == pytest.approx([-0.5 - math.sqrt(0.245)] * 2, abs=1e-3)
 
 
+@dataclass(frozen=True)
+class Unpriceable(qc.Heston):
+    def cumulant_slopes(self, z, years):
+        raise NoConvergence(1.0, "")
+
+
 def test_a_price_range_passes_over_a_local_minimum_that_cannot_be_priced():
-    fit, put = qc.calibrate(qc.Bates, exact_quotes(), MARKET), qc.European(100, 1, "put")
-    lattice = qc.Bates(0, 1, 0, 0, 0, 5, -0.1, 0)
-    with pytest.raises(NoConvergence):
-        qc.price(lattice, MARKET, 100, 1)
-    ending = fit.ending._replace(local_minima=(lattice, *fit.ending.local_minima))
-    found, usual = (qc.price_range(each, put) for each in (replace(fit, ending=ending), fit))
-    assert (found.low, found.high) == pytest.approx((usual.low, usual.high), rel=1e-9)
+    fit, put = qc.calibrate(qc.Heston, exact_quotes(), MARKET), qc.European(100, 1, "put")
+    ending = fit.ending._replace(local_minima=(Unpriceable(*vars(HESTON).values()),))
+    found = qc.price_range(replace(fit, ending=ending), put)
+    assert found.low < quantlib_price(HESTON, MARKET, 100, 365, "put") < found.high

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import quantcore as qc
 from quantcore.calibration.variance_curve import market_variance
@@ -132,3 +133,25 @@ def test_a_contract_that_is_settled_has_no_range():
     fit = qc.calibrate(qc.Heston, noisy(HESTON, 0), MARKET, search="local", start=HESTON)
     risk = qc.price_range(fit, qc.Barrier(100, 1, 90, "up-out"))
     assert risk.low == risk.high == 0
+
+
+def test_a_range_reaches_a_distant_model_that_fits_as_well(shared):
+    quotes = sm_quotes(shared).query("days == 120")
+    fit = qc.calibrate(qc.Heston, quotes, SM_MARKET)
+    # With no variance today, and much of it later, this model is in another valley than the fit.
+    distant = qc.Heston(1e-6, 0.269, 3.6, 5, 0.999)
+    prices = qc.price(distant, SM_MARKET, quotes.strike, quotes.years, quotes.kind)
+    spare = len(quotes) - 5
+    room = stats.t.ppf(0.975, spare) ** 2 * fit.cost / spare
+    assert ((prices - quotes.price) ** 2).sum() < fit.cost + room
+    put = qc.European(221.255, 0.28, "put")
+    value, found = qc.value(distant, SM_MARKET, put).value, qc.price_range(fit, put)
+    assert value < qc.value(fit.model, SM_MARKET, put).value / 5
+    assert found.low < value
+
+
+def test_an_asians_range_moves_evenly_with_its_life(shared):
+    fit = qc.calibrate(qc.Bates, sm_quotes(shared), SM_MARKET)
+    puts = [qc.Asian(221.255, days / 250, days, "put") for days in (70, 80, 90)]
+    first, second = np.diff([qc.price_range(fit, put).low for put in puts])
+    assert second == pytest.approx(first, rel=0.25)

@@ -17,6 +17,7 @@ from quantcore.pricing.fourier.filon import NODES, TO_SERIES, spherical_bessel
 from quantcore.pricing.fourier.law import SmoothLaw
 
 _EDGES = np.array([0, 4, 25.0])  # of the panels, in units of 1/deviation; chosen by trial
+_LEAST_DEVIATION = 1e-8  # keeps them finite
 
 
 class Sketch:
@@ -25,7 +26,8 @@ class Sketch:
     def __init__(self, years: Floats, moneyness: Floats, deviation: Floats) -> None:
         expiries, firsts, expiry = np.unique(years, return_index=True, return_inverse=True)
         self._rows = [slice(*ends) for ends in pairwise([*firsts, years.size])]
-        at_the_money = deviation[np.lexsort((np.abs(moneyness), years))[firsts]]
+        nearest = np.lexsort((np.abs(moneyness), years))[firsts]
+        at_the_money = np.maximum(deviation[nearest], _LEAST_DEVIATION)
 
         edges = _EDGES / at_the_money[:, None]
         middle, half_width = (edges[:, 1:] + edges[:, :-1]) / 2, np.diff(edges) / 2
