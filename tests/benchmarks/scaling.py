@@ -24,6 +24,8 @@ def study():
             assert not end.code
 seconds = min(timeit.repeat(lambda: {work}, number=1, repeat=3))
 peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+if sys.platform == "linux":  # there that peak includes the parent's
+    peak = int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
 print(seconds, peak / (2**20 if sys.platform == "darwin" else 2**10))
 """
 _WORKS = (
