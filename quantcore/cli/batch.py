@@ -12,7 +12,7 @@ from quantcore.cli.progress import progress_line
 @with_flags(*QUOTE_FLAGS, *FIT_FLAGS)
 def batch(
     overrides: dict[str, Any],
-    paths: Annotated[list[Path], typer.Argument(metavar="FILE_OR_FOLDER...", help="The chains.")],
+    paths: Annotated[list[Path], typer.Argument(metavar="FILE_OR_FOLDER", help="The chains.")],
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="DIR", help="The folder for the results.")
     ],

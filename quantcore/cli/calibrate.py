@@ -22,7 +22,9 @@ from quantcore.cli.progress import progress_line
 @with_flags(*QUOTE_FLAGS, *FIT_FLAGS)
 def calibrate(
     overrides: dict[str, Any],
-    file: Annotated[Path, typer.Argument(help="Quotes, or a workbook with an Options tab.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="Quotes, or a workbook with an Options tab.")
+    ],
     model: Model = "heston",
     method: Method = "lewis",
     rates: Rates = None,

@@ -17,7 +17,9 @@ def _print_notes(lines: Iterable[object]) -> None:
 @with_flags(*QUOTE_FLAGS)
 def quotes(
     overrides: dict[str, Any],
-    file: Annotated[Path, typer.Argument(help="A chain, a grid or a sheet of prices.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="A chain, a grid or a sheet of prices.")
+    ],
 ) -> None:
     """Print the quotes as CSV. Notes and rows left out go to stderr."""
     from quantcore.study.files import inputs_from_files
@@ -35,7 +37,9 @@ def quotes(
 @with_flags(*CURVE_FLAGS)
 def curve(
     overrides: dict[str, Any],
-    file: Annotated[Path, typer.Argument(help="Rates by tenor, or a history of them.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="Rates by tenor, or a history of them.")
+    ],
 ) -> None:
     """Print the zero curve as CSV: years and continuous rate. Notes go to stderr."""
     from quantcore.study.cir import curve_of

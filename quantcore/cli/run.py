@@ -24,7 +24,7 @@ def run(
     file: Annotated[
         Path | None,
         typer.Argument(
-            metavar="[FILE]", help="Quotes, or an earlier run's workbook. Default: a sample."
+            metavar="FILE", help="Quotes, or an earlier run's workbook. Default: a sample."
         ),
     ] = None,
     rates: Rates = None,
