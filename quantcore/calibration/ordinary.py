@@ -50,7 +50,8 @@ def distance(space: Space, ordinary: Mapping[str, float], strength: float) -> Te
     centres, slopes_there = scales(ordinary)
     is_size = np.array([specs[name].offset is not None for name in ordinary])
     yardsticks = np.array([specs[name].yardstick for name in ordinary])
-    weights = strength / np.where(is_size, 1, yardsticks * slopes_there)
+    firmness = np.array([specs[name].firmness for name in ordinary])
+    weights = strength * firmness / np.where(is_size, 1, yardsticks * slopes_there)
 
     def term(model: EquityModel) -> tuple[Floats, Floats]:
         places, slopes = scales(vars(model))

@@ -9,6 +9,7 @@ class Parameter(NamedTuple):
     A change of `yardstick` makes it another model in a trader's eyes. A parameter with an `offset`
     is a size: it must also double to do so, and a search moves in log(value + offset), where
     valleys such as κθ = constant are straight. It has no effect while the one it `needs` is zero.
+    `firmness` multiplies its distance from its ordinary value, in the pull toward that.
     """
 
     low: float
@@ -18,6 +19,7 @@ class Parameter(NamedTuple):
     yardstick: float
     offset: float | None = None
     needs: str | None = None
+    firmness: float = 1
 
     def large_change(self, value: float) -> float:
         """The change from `value` that makes another model."""

@@ -87,6 +87,27 @@ def test_the_pull_costs_a_real_fit_under_a_twentieth(shared, name, model):
     assert least.chosen == ()
 
 
+@pytest.mark.parametrize(
+    ("name", "years"),
+    [
+        ("desk/thinkorswim_spy.csv", 0.64),
+        ("chains/cboe_spx_2011.csv", 0.65),
+        ("chains/home_days_price.xlsx", 0.96),
+    ],
+)
+def test_a_fit_to_one_long_expiry_is_near_the_short_quotes_that_it_did_not_see(shared, name, years):
+    chain = qc.prepare_chain(qc.read_quotes(shared / "data" / name))
+    table, market = chain.quotes.table, chain.market
+    long, short = (
+        table[table.years == table.years.loc[(table.years - life).abs().idxmin()]]
+        for life in (years, 0.08)
+    )
+    fit = qc.calibrate(qc.Heston, long, market, objective="vol")
+    quote = short.loc[(short.strike - market.spot).abs().idxmin()]
+    price = qc.price(fit.model, market, quote.strike, quote.years, quote.kind)
+    assert price == pytest.approx(quote.price, rel=0.25)
+
+
 def test_a_local_search_never_pulls(shared):
     pulled, least = (
         qc.calibrate(qc.Heston, sm_quotes(shared), SM_MARKET, search="local", plausible=plausible)

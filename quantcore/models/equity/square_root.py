@@ -31,7 +31,8 @@ class SquareRootVariance(EquityModel):
     rho: float
 
     specs: ClassVar[Mapping[str, Parameter]] = {
-        "v0": Parameter(1e-6, 4, "today's variance", (0.01, 0.25), 0.01, 0.005),
+        # Held less firmly, v0 would rise to bend the smile of a lone expiry.
+        "v0": Parameter(1e-6, 4, "today's variance", (0.01, 0.25), 0.01, 0.005, firmness=3),
         "kappa": Parameter(1e-4, 20, "speed of mean reversion", (0.3, 15), 2, 0.5),
         "theta": Parameter(1e-6, 4, "long-run variance", (0.01, 0.25), 0.02, 0.005),
         "sigma": Parameter(1e-6, 5, "volatility of variance", (0.1, 4), 0.3, 0.5),
