@@ -287,6 +287,20 @@ def test_a_history_of_prices_is_not_a_grid_but_a_date_may_stand_in_a_grids_corne
     assert list(grid.table.vol) == pytest.approx([0.24, 0.2, 0.23, 0.21])
 
 
+def test_a_history_of_curves_is_not_a_grid_but_daily_expiries_may_be():
+    body = "".join(f"\n2024-03-0{day},24,20,19" for day in range(4, 9))
+    with pytest.raises(qc.InputError, match="no table of quotes"):
+        quotes(f"years:,0.5,1,2{body}", date="2024-03-01")
+    assert len(quotes(f"Expiry day,95,100,105{body}", date="2024-03-01").table) == 15
+
+
+def test_a_sheet_of_curves_is_passed_over_for_the_quotes_after_it(tmp_path):
+    curves = [["years:", 0.5, 1, 2], *([f"2024-03-0{day}", 4.4, 4.2, 4.1] for day in range(4, 9))]
+    chain = [["Years", "Strike", "Call"], [0.5, 95, 9], [0.5, 100, 6]]
+    path = workbook(tmp_path / "book.xlsx", {"First": curves, "Second": chain})
+    assert list(qc.read_quotes(path).table.price) == [9, 6]
+
+
 def test_a_percentage_is_never_the_spot():
     table = lines("Years,Strike,Call", "0.2,{k},{c}")
     assert quotes(f"Decrement 5% Price Index (5% dividend)\n{table}").spot is None

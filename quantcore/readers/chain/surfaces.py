@@ -41,8 +41,8 @@ def find_surfaces(grid: Grid, kind: str | None) -> list[Listing]:
         if joined := with_one_top_edge(grid, row):
             grid, facts["spot"] = joined
         frame = find_frame(grid, row)
-        if frame is None:
-            row += 1
+        if frame is None or _is_curves(grid, frame):
+            row = frame.rows[-1] + 1 if frame else row + 1
             continue
         above = range(max(top, row - 30), row)
         beside = (fact for fact in row_facts(grid, row) if fact.header.role == "side")
@@ -109,12 +109,22 @@ def _is_deltas(axis: Axis) -> bool:
     return bool(is_mirrored and np.ptp(np.diff(labels)) > 0)
 
 
+def _is_daily(axis: Axis) -> bool:
+    """Dates, each within days of the next."""
+    days = sorted(_time_key(cell) for cell in axis.cells if date_readings(cell))
+    return len(days) > 2 and bool(np.median(np.diff(days)) <= 2)
+
+
+def _is_curves(grid: Grid, frame: Frame) -> bool:
+    """Daily dates along one edge and years or months along the other are a history of rates."""
+    unit = unit_of(str(grid.cell(frame.row, frame.column)))
+    return unit in ("y", "m") and any(map(_is_daily, axes(grid, frame)))
+
+
 def _is_history(times: Axis, corner: Cell) -> bool:
-    """Dates headed as such, and each within days of the next, are quote dates and not expiries."""
+    """Daily dates that are headed as such are quote dates, and not expiries."""
     header = read_header(corner)
-    days = sorted(_time_key(cell) for cell in times.cells if date_readings(cell))
-    is_dense = len(days) > 2 and np.median(np.diff(days)) <= 2
-    return bool(is_dense and header and header.role in ("date", "time"))
+    return bool(header and header.role in ("date", "time") and _is_daily(times))
 
 
 def _titles(grid: Grid, corner: Cell, above: range) -> list[str]:
