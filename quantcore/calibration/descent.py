@@ -67,6 +67,11 @@ def damped_step(
         is_held |= is_newly_held
 
 
+def damping_factor(gain_ratio: Floats | float) -> Floats:
+    """Nielsen's multiple of the damping after a step that succeeded, for one search or several."""
+    return np.asarray(np.maximum(1 - (2 * gain_ratio - 1) ** 3, _LEAST_DAMPING_FACTOR))
+
+
 class Descent:
     """One search from `start`, between the bounds `low` and `high`.
 
@@ -159,8 +164,7 @@ class Descent:
             self._nu *= 2
             return False
         gain_ratio = min((self.cost - cost) / predicted_fall, 1)
-        factor = max(1 - (2 * gain_ratio - 1) ** 3, _LEAST_DAMPING_FACTOR)
-        self._damping = max(self._damping * factor, _LEAST_DAMPING)
+        self._damping = max(self._damping * float(damping_factor(gain_ratio)), _LEAST_DAMPING)
         self._nu = _FIRST_NU
         self._move(x, cost, residuals, jacobian)
         return True

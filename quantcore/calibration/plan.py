@@ -189,6 +189,7 @@ class Plan:
         is_pulled = at.model is not minima[0]
         if self.anchor and not at.held:
             at = self._toward_prior(at, least)
+        # Only a `Descent` came near enough to winning to be run on checked prices.
         close = [end for end in ends[1:] if isinstance(end, Descent) and math.isfinite(end.cost)]
         runners_up = tuple(space.model(end.x) for end in close)
         ending = Ending(

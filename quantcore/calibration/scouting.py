@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from quantcore.calibration.descent import LONGEST_STEP, damped_step
+from quantcore.calibration.descent import LONGEST_STEP, damped_step, damping_factor
 from quantcore.market.validate import Flags, Floats
 
 # From points, a row each, to their residuals by [point, residual] and their Jacobians.
@@ -18,7 +18,7 @@ ManyResiduals: TypeAlias = Callable[[Floats], tuple[Floats, Floats]]
 
 # These were chosen by trial.
 _FIRST_DAMPING, _LEAST_DAMPING = 1e-3, 1e-12
-_DAMPING_RISE, _DAMPING_FALL = 4, 10
+_DAMPING_RISE = 4  # after a step that failed
 _LEAST_GAIN = 1e-4  # of the cost: a start that can gain no more has arrived
 _SAME_PLACE = 0.15  # in each coordinate: a start this near a better one will only follow it
 _LIGHT_DAMPING = 1e-5
@@ -70,10 +70,8 @@ class Scouts:
         self._gradient[moved] = new_gradient[is_better]
         self._hessian[moved] = new_hessian[is_better]
 
-        # Nielsen's rule, as in `descent.py`.
         gain_ratio = np.clip((cost - new_cost) / np.maximum(predicted_fall, 1e-300), 0, 1)
-        after_success = np.maximum(1 - (2 * gain_ratio - 1) ** 3, 1 / _DAMPING_FALL)
-        factor = np.where(is_better, after_success, _DAMPING_RISE)
+        factor = np.where(is_better, damping_factor(gain_ratio), _DAMPING_RISE)
         self._damping[rows] = np.maximum(damping * factor, _LEAST_DAMPING)
         # Heavy damping alone can make a step look useless, in a long flat valley.
         has_arrived = (np.abs(predicted_fall) < _LEAST_GAIN * cost) & (damping <= _LIGHT_DAMPING)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar, Self
+from typing import ClassVar
 
 from quantcore.errors import InputError
 from quantcore.market.validate import number
@@ -23,13 +23,6 @@ class Model:
     def _check(self, name: str, low: float, high: float) -> None:
         """Refuses the parameter unless it is a number within these limits, and makes it a float."""
         object.__setattr__(self, name, number(name, getattr(self, name), low, high))
-
-    @classmethod
-    def unchecked(cls, *values: Any) -> Self:
-        """From parameters that have been checked already, and may be arrays."""
-        model = cls.__new__(cls)
-        vars(model).update(zip(cls.specs, values, strict=True))
-        return model
 
     def _lacks(self, what: str) -> InputError:
         return InputError(f"{self.title} has no {what}. Use another model for this.")

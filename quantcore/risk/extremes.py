@@ -8,13 +8,14 @@ along. Then all the ends of the fit's own race are first dragged at once, on ske
 import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import cached_property
 
 import numpy as np
 
 from quantcore.calibration.descent import Descent
 from quantcore.calibration.determination import covariance
 from quantcore.calibration.fit import Fit
-from quantcore.calibration.objectives import Objective
+from quantcore.calibration.objectives import ManyTerm, Objective
 from quantcore.calibration.ordinary import NEARLY_AS_GOOD
 from quantcore.calibration.scouting import Scouts
 from quantcore.market.validate import Floats
@@ -92,11 +93,15 @@ class _Explorer:
         """A target for the gauge, and the residual for missing it by 1."""
         return self._level + side * distance, _STIFFNESS * math.sqrt(self._room) / distance
 
+    @cached_property
+    def _sketches(self) -> tuple[ManyTerm, ManyTerm, float]:
+        """Of the quotes and of the gauge, and the fit's own cost on the first."""
+        fitted, quotes = self._fit.model, self._objective.sampled().sketched()
+        return quotes, self._gauge.sketched(fitted), float(np.sum(quotes([fitted])[0] ** 2))
+
     def scout(self, side: int, starts: Sequence[EquityModel]) -> None:
         """Drags all the `starts` on sketched prices, and checks the furthest that they reach."""
-        space, fitted = self._fit.space, self._fit.model
-        quotes, gauge = self._objective.sampled().sketched(), self._gauge.sketched(fitted)
-        least = float(np.sum(quotes([fitted])[0] ** 2))
+        space, (quotes, gauge, least) = self._fit.space, self._sketches
         points = np.array([space.point(vars(model)) for model in starts])
         reached: list[tuple[float, EquityModel]] = []
 

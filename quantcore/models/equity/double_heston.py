@@ -15,6 +15,7 @@ from quantcore.market.validate import Complexes, Flags, Floats
 from quantcore.models.equity.base import EquityModel, Nesting, SquareRootFactor
 from quantcore.models.equity.dynamics import Dynamics
 from quantcore.models.equity.heston import Heston
+from quantcore.models.equity.stack import unchecked
 from quantcore.models.parameter import Parameter
 
 _SECOND = {
@@ -65,8 +66,8 @@ class DoubleHeston(EquityModel):
     @property
     def _factors(self) -> tuple[Heston, Heston]:
         return (
-            Heston.unchecked(self.v0, self.kappa, self.theta, self.sigma, self.rho),
-            Heston.unchecked(self.v0_2, self.kappa_2, self.theta_2, self.sigma_2, self.rho_2),
+            unchecked(Heston, self.v0, self.kappa, self.theta, self.sigma, self.rho),
+            unchecked(Heston, self.v0_2, self.kappa_2, self.theta_2, self.sigma_2, self.rho_2),
         )
 
     @property

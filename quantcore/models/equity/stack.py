@@ -1,12 +1,21 @@
 """Several models of one class as one, so that a race can price all its starts in one array."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from quantcore.market.validate import Complexes, Floats
 from quantcore.models.equity.base import EquityModel
+
+Equity = TypeVar("Equity", bound=EquityModel)
+
+
+def unchecked(model_type: type[Equity], *values: Any) -> Equity:
+    """A model from parameters that have been checked already, and may be arrays."""
+    model = model_type.__new__(model_type)
+    vars(model).update(zip(model_type.specs, values, strict=True))
+    return model
 
 
 class _InTurn(NamedTuple):
@@ -27,4 +36,4 @@ def stacked(models: Sequence[EquityModel]) -> Any:
     if not first.takes_arrays:
         return _InTurn(models)
     table = np.array([[getattr(model, name) for model in models] for name in first.specs])
-    return first.unchecked(*table[..., None, None])
+    return unchecked(type(first), *table[..., None, None])

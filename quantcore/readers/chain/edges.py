@@ -16,7 +16,7 @@ from quantcore.readers.labels import Fact
 
 _AXIS_PREFIX = re.compile(r"(?i)(?:k|t|strike|maturity|expiry|iv|vol)\s*[=:_ ]\s*(?=\d)")
 _ROUNDING = 0.002  # of strikes that are shown beside their moneyness
-_DAILY_MOVE = 0.1
+_DAILY_MOVE = 0.1  # of a price: rows of a history differ by less
 _NATURES = ("number", "time")
 
 

@@ -41,8 +41,11 @@ def find_surfaces(grid: Grid, kind: str | None) -> list[Listing]:
         if joined := with_one_top_edge(grid, row):
             grid, facts["spot"] = joined
         frame = find_frame(grid, row)
-        if frame is None or _is_curves(grid, frame):
-            row = frame.rows[-1] + 1 if frame else row + 1
+        if frame is None:
+            row += 1
+            continue
+        if _is_curves(grid, frame):
+            row = frame.rows[-1] + 1
             continue
         above = range(max(top, row - 30), row)
         beside = (fact for fact in row_facts(grid, row) if fact.header.role == "side")
