@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ from quantcore.messages import Kind, Message
 from quantcore.models.equity.base import EquityModel
 from quantcore.pricing import black
 from quantcore.pricing.fourier import wings
+from quantcore.pricing.fourier.law import NoConvergence
 from quantcore.pricing.fourier.lewis import ROUGH_TOLERANCE
 
 # A miss of over two volatility points, that is also over this share of the volatility, is poor.
@@ -142,8 +144,9 @@ def describe(
         estimates = determination.probed(estimates, model, space, rough, cost + noise.room)
         # Intervals see only their own valley, and another may fit as well.
         for other in ending.runners_up:
-            if np.sum(rough(other)[0] ** 2) <= cost + noise.room:
-                estimates = determination.holding_also(estimates, other)
+            with suppress(NoConvergence):  # it may have been priced only on a sample of the quotes
+                if np.sum(rough(other)[0] ** 2) <= cost + noise.room:
+                    estimates = determination.holding_also(estimates, other)
     if ending.is_ordinary:
         estimates = determination.holding_also(estimates, ending.least)
     warnings = [*notes, *objective.warnings]

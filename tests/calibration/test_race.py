@@ -7,6 +7,8 @@ import pandas as pd
 import pytest
 
 import quantcore as qc
+from quantcore.calibration.fit import describe
+from quantcore.calibration.objectives import Objective
 from quantcore.calibration.scouting import Scouts
 from quantcore.calibration.searches import Problem, race
 from quantcore.models.equity.stack import stacked
@@ -124,3 +126,11 @@ def test_a_price_range_passes_over_a_local_minimum_that_cannot_be_priced():
     ending = fit.ending._replace(local_minima=(Unpriceable(*vars(HESTON).values()),))
     found = qc.price_range(replace(fit, ending=ending), put)
     assert found.low < quantlib_price(HESTON, MARKET, 100, 365, "put") < found.high
+
+
+def test_a_fit_passes_over_a_runner_up_that_cannot_be_priced():
+    fit = qc.calibrate(qc.Heston, exact_quotes(), MARKET)
+    ending = fit.ending._replace(runners_up=(Unpriceable(0.5, 9, 0.5, 3, 0.9),))
+    again = describe(fit.model, Objective(fit.targets, fit.objective), fit.space, ending, [])
+    assert again.estimates["v0"].determined
+    assert again.estimates["v0"].high == pytest.approx(HESTON.v0, rel=0.1)
